@@ -1,0 +1,1 @@
+"""The service around the library: SQL store, REST API, queue and command line."""

@@ -1,0 +1,3 @@
+from flipbench_backend.cli import main
+
+main(prog_name="flipbench")

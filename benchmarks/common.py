@@ -1,0 +1,55 @@
+"""What the benchmarks share. Each is a module whose `run(quick)` returns its section of docs/benchmarks.md."""
+
+import math
+import os
+import statistics
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from flipbench.errors import InputError
+from flipbench.problems.base import Number, Problem
+from flipbench.solvers.harness import Run
+from flipbench.solvers.options import RunOptions
+from flipbench.solvers.registry import make_solver
+from flipbench.solvers.result import Result
+
+ROOT = Path(__file__).parents[1]
+INSTANCES = Path(os.environ.get("FLIPBENCH_INSTANCES") or ROOT.parent / "shared" / "instances")
+NINE_GRAPHS = ("G1", "G14", "G22", "G35", "G55", "G63", "G65", "G70", "G81")
+
+
+def published(relative_path: str) -> Path:
+    path = INSTANCES / relative_path
+    if not path.exists():
+        raise InputError(f"{path} is missing. Set FLIPBENCH_INSTANCES to a folder that holds {relative_path}.")
+    return path
+
+
+def gset(name: str) -> Problem:
+    from flipbench.formats import read
+
+    return read(published(f"gset/{name}.txt"))
+
+
+def solve(problem: Problem, solver: str, params: Mapping[str, Any] | None = None, **options: Any) -> Result:
+    return Run(problem, make_solver(solver, params), RunOptions(**options)).execute()
+
+
+def time_to(result: Result, value: Number) -> float:
+    """When a run first reached a value; infinite if it never did."""
+    sign = 1 if result.problem.sense == "max" else -1
+    return next((point.time for point in result.trace if sign * (point.value - value) >= 0), math.inf)
+
+
+def median_best(results: Iterable[Result]) -> Number:
+    return statistics.median_low(result.best for result in results if result.best is not None)
+
+
+def seconds(time: float) -> str:
+    return "not reached" if math.isinf(time) else f"{time:.3g} s"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] + ["---:"] * (len(header) - 1), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)

@@ -1,0 +1,1 @@
+"""The harness, and one package a solver."""

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+PUBLISHED = Path(__file__).parents[2] / "shared" / "instances"
+
+
+@pytest.fixture(scope="session")
+def published():
+    """The folder of published instances, which are other people's work and so not in this repository."""
+    if not PUBLISHED.is_dir():
+        pytest.skip("the published instances are not in ../shared/instances")
+    return PUBLISHED
