@@ -1,0 +1,90 @@
+"""Instances, and what is known of them."""
+
+from typing import Any
+
+from pydantic import Field
+
+from flipbench.problems.base import Kind, Number, Sense
+from flipbench_backend.api.schemas.common import Body, Error, Moment, Name, Reply, Word
+
+
+class Instance(Reply):
+    id: int
+    name: str
+    problem: Kind
+    sense: Sense
+    variables: int
+    terms: int
+    fingerprint: str
+    format: str
+    filename: str
+    description: str = Field(description="How the file was read, in words.")
+    formula: str
+    warnings: list[str] = Field(description="Each repair that reading made.")
+    best_known: Number | None
+    best_known_source: str | None
+    best_known_status: str | None = Field(description="`optimal`, `best-known`, `reported`, or `user`.")
+    known_as: str | None = Field(description="The published instance that this one is, by fingerprint.")
+    runs: int
+    best: Number | None = Field(description="The best value that a run of this server has found and checked.")
+    best_run_id: int | None
+    beats_best_known: bool
+    created_at: Moment
+
+
+class Failure(Error):
+    member: str = Field(description="The file in the archive that could not be read.")
+
+
+class Uploaded(Reply):
+    items: list[Instance]
+    failures: list[Failure]
+
+
+class InstanceChange(Body):
+    """Only the fields that are sent change. A null `best_known` goes back to the published value, if any."""
+
+    name: Name | None = None
+    best_known: Number | None = None
+    best_known_source: Word | None = None
+
+
+class Generation(Body):
+    generator: Word
+    params: dict[str, Any] = {}
+    name: Name | None = None
+
+
+class Generator(Reply):
+    name: str
+    description: str
+    params_schema: dict[str, Any]
+
+
+class Structure(Reply):
+    facts: dict[str, Any]
+    figures: dict[str, dict[str, Any]] = Field(description="Plotly figures by name.")
+
+
+class Standing(Reply):
+    """The best run of one configuration on an instance."""
+
+    label: str
+    solver: str
+    threads: int
+    device: str
+    imported: bool
+    runs: int
+    run_id: int
+    experiment_id: int | None
+    best: Number
+    time_to_best: float | None
+    hardware: str | None
+
+
+class Checked(Reply):
+    value: Number | None = Field(description="Null if the solution is infeasible.")
+    feasible: bool
+    cost: Number | None = Field(None, description="For MAX-SAT, the weight of the soft clauses left unsatisfied.")
+    best_known: Number | None
+    beats_best_known: bool

@@ -1,0 +1,98 @@
+"""Runs, their traces and their solutions."""
+
+from typing import Any, Literal, TypeAlias
+
+from pydantic import Field
+
+from flipbench.problems.base import Number, Sense
+from flipbench.solvers.base import Device
+from flipbench.solvers.options import MaxSteps, Seed, Target, Threads, TimeLimit
+from flipbench_backend.api.schemas.common import Body, Id, Moment, Name, Reply, Word
+from flipbench_backend.api.schemas.instances import Checked
+
+Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+class Config(Body):
+    """A solver and how to run it. Null means the default."""
+
+    label: Name | None = Field(None, description="Its name in plots. By default, the solver and its given parameters.")
+    solver: Word | None = Field(None, description="By default, `fusion` for quadratic problems and `drils` for others.")
+    params: dict[Word, Any] | None = Field(None, max_length=100)
+    threads: Threads | None = None
+    device: Device | None = None
+
+
+class StopRules(Body):
+    """A run stops at the first rule that is met. With neither a time limit nor a step budget it gets 10 s."""
+
+    time_limit: TimeLimit | None = None
+    target: Target | None = None
+    max_steps: MaxSteps | None = None
+
+
+class NewRun(Config, StopRules):
+    instance_id: Id
+    seed: Seed | None = None
+
+
+class Run(Reply):
+    id: int
+    status: Status
+    instance_id: int
+    instance_name: str
+    sense: Sense
+    experiment_id: int | None
+    experiment_name: str | None
+    label: str
+    solver: str
+    params: dict[str, Any] = Field(description="All parameters, defaults included.")
+    seed: int
+    threads: int
+    device: str
+    time_limit: float | None
+    target: Number | None
+    max_steps: int | None
+    attempt: int
+    error: str | None
+    waiting: str | None = Field(description="Why a queued run has not started.")
+    compiling: bool = Field(description="Whether the run's clock is stopped while its kernels compile.")
+    best: Number | None = Field(description="Null until there is a feasible solution.")
+    best_known: Number | None
+    beats_best_known: bool
+    feasible: bool | None
+    cost: Number | None
+    time_to_best: float | None
+    elapsed: float | None
+    steps: int | None
+    stop_reason: str | None
+    counters: dict[str, Number]
+    hardware: str | None
+    version: str | None
+    worker: str | None
+    imported: bool
+    command: str | None = Field(description="The shell command that repeats the run on the instance's original file.")
+    created_at: Moment
+    started_at: Moment | None
+    finished_at: Moment | None
+
+
+class Point(Reply):
+    time: float
+    steps: int
+    value: Number
+
+
+class Trace(Reply):
+    trace: list[Point]
+    attempt: int
+
+
+class Solution(Checked):
+    run_id: int
+    solution: list[int] = Field(description="0 or 1 in variable order.")
+    labels: list[Any] | None = Field(description="The variables' names, when the file has them.")
+
+
+class Figures(Reply):
+    figures: dict[str, dict[str, Any]] = Field(description="Plotly figures by name.")

@@ -1,0 +1,48 @@
+"""Solvers, workers, health and signing in."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from flipbench.problems.base import Kind
+from flipbench.solvers.base import Device
+from flipbench_backend.api.schemas.common import Body, Moment, Reply
+
+
+class Solver(Reply):
+    name: str
+    title: str
+    description: str
+    step: str = Field(description="What one step is.")
+    problems: list[Kind]
+    devices: list[Device]
+    default_for: list[Kind]
+    params_schema: dict[str, Any] = Field(description="JSON Schema of `params`.")
+
+
+class Worker(Reply):
+    name: str
+    device: Device
+    hardware: str
+    threads: int
+    busy_threads: int
+    run_ids: list[int]
+    online: bool
+    last_seen: Moment
+
+
+class Health(Reply):
+    status: Literal["ok", "degraded"]
+    version: str
+    database: bool
+    redis: bool
+    workers: int = Field(description="How many are online.")
+
+
+class SignIn(Body):
+    token: str = Field(max_length=1000)
+
+
+class Session(Reply):
+    access: Literal["write", "read", "none"]
+    token_required: bool
