@@ -1,0 +1,72 @@
+"""What analysis is given: runs, their traces and their instances."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
+
+import numpy as np
+
+from flipbench.problems.base import Array, Number, Sense
+
+Id: TypeAlias = int | str
+Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+class Trace(NamedTuple):
+    """A run's improvements, in order."""
+
+    times: Array
+    """float64, seconds"""
+    steps: Array
+    """int64"""
+    values: Array
+    """int64 or float64, in the user's own sense and scale"""
+
+    @classmethod
+    def of(cls, points: Iterable[tuple[float, int, Number]]) -> Self:
+        times, steps, values = list(zip(*points, strict=True)) or ((), (), ())
+        return cls(np.array(times, np.float64), np.array(steps, np.int64), np.array(values))
+
+
+@dataclass(frozen=True)
+class InstanceRecord:
+    id: Id
+    name: str
+    sense: Sense
+    size: int
+    """Variables."""
+    best_known: Number | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RunRecord:
+    """One run. An imported run with `elapsed` 0 has no times, and one with `steps` 0 has no steps."""
+
+    id: Id
+    instance: InstanceRecord
+    label: str
+    trace: Trace
+    elapsed: float
+    """Seconds for which the run has been watched."""
+    steps: int = 0
+    status: Status = "succeeded"
+    stop_reason: str | None = None
+    seed: int = 0
+    position: int = 0
+    """The configuration's place in its experiment, which sets its order and its colour."""
+    solver: str = ""
+    params: Mapping[str, Any] = field(default_factory=dict)
+    threads: int = 1
+    device: str = "cpu"
+    hardware: str | None = None
+    imported: bool = False
+
+    @property
+    def members(self) -> int:
+        """The size of a team, which is one member a thread unless a parameter says otherwise."""
+        members = self.params.get("members")
+        return members if isinstance(members, int) and members > 0 else self.threads
+
+    @property
+    def simulated(self) -> bool:
+        return "simulator" in (self.hardware or "").lower()
