@@ -1,0 +1,180 @@
+"""Weighted and partial MAX-SAT."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flipbench.errors import InputError
+from flipbench.problems import weights as exact
+from flipbench.problems.base import Array, Number
+from flipbench.problems.fingerprint import hash_arrays
+from flipbench.problems.landscape import (
+    CLAUSES,
+    LARGEST_SCORE,
+    Landscape,
+    MkProblem,
+    build_landscape,
+    canonical_order,
+    check_size,
+    scale_to_integers,
+)
+
+
+class MaxSat(MkProblem):
+    """Maximise the weight of the satisfied soft clauses, while satisfying every hard one.
+
+    Clause c is literals[starts[c]:starts[c + 1]]. Literal v is true when variable v, counted from 1, is 1, and -v when
+    it is 0. Weights default to 1, and those of hard clauses are ignored. A repeated clause counts each time, an empty
+    one is never satisfied, and one with both v and -v always is.
+
+    In a score, each hard clause outweighs all soft clauses together.
+    """
+
+    kind = "maxsat"
+    sense = "max"
+
+    def __init__(
+        self,
+        variables: int,
+        starts: ArrayLike,
+        literals: ArrayLike,
+        weights: ArrayLike | None = None,
+        hard: ArrayLike | None = None,
+    ) -> None:
+        count = np.size(starts) - 1
+        check_size(variables, count)
+        self.variables = int(variables)
+        self.starts, self.literals = _checked_clauses(self.variables, np.asarray(starts), np.asarray(literals))
+        self.hard = np.zeros(count, bool) if hard is None else np.asarray(hard, bool)
+        given = np.ones(count, np.int8) if weights is None else np.array(weights)
+        if not given.shape == self.hard.shape == (count,):
+            raise InputError(f"There must be {count} weights and hard flags, one for each clause.")
+        given[self.hard] = 0
+        self.weights = exact.as_weights(given)
+        if (self.weights < 0).any():
+            raise InputError("A clause's weight cannot be negative.")
+        self.soft_total = _checked_total(self.weights)
+
+        hard_count = int(self.hard.sum())
+        self._scale = scale_to_integers(self.weights, self.soft_total, min(52, 61 - hard_count.bit_length()))
+        self._penalty = int(self._scale.multiples.sum()) + 1
+        self._hard_score = hard_count * self._penalty
+        if self._hard_score + self._penalty - 1 > LARGEST_SCORE:
+            raise InputError(
+                f"Each of the {hard_count} hard clauses must outweigh the total soft weight, {self.soft_total}, "
+                "and such penalties cannot be held exactly in 64 bits. Scale the soft weights down."
+            )
+
+    @classmethod
+    def from_clauses(
+        cls,
+        variables: int,
+        clauses: Iterable[Sequence[int]],
+        weights: ArrayLike | None = None,
+        hard: ArrayLike | None = None,
+    ) -> Self:
+        """The problem with these clauses, each a list of literals such as [1, -3]."""
+        listed = list(clauses)
+        literals = [literal for clause in listed for literal in clause]
+        return cls(variables, np.cumsum([0, *map(len, listed)]), literals, weights, hard)
+
+    @property
+    def terms(self) -> int:
+        return len(self.weights)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        clauses, literals = self._distinct_literals()
+        lengths = np.bincount(clauses, minlength=self.terms)
+        firsts = np.cumsum(lengths) - lengths
+        parts = []
+        for length in np.unique(lengths):
+            chosen = np.flatnonzero(lengths == length)
+            rows = np.column_stack([self.hard[chosen], literals[firsts[chosen, None] + np.arange(length)]])
+            order = canonical_order(rows, self.weights[chosen, None])
+            parts += [rows[order], self.weights[chosen[order]]]
+        return hash_arrays(f"maxsat {self.variables}", *parts)
+
+    @property
+    def value_noise(self) -> float:
+        if self.weights.dtype.kind == "i":
+            return 0.0
+        return self.soft_total * exact.ROUNDING + self._scale.rounded * self.terms * self._scale.unit / 2
+
+    def evaluate(self, solution: ArrayLike) -> Number:
+        """The satisfied soft weight, whether or not the solution is feasible."""
+        return exact.exact_sum(self.weights[self._satisfied(solution)])
+
+    def feasible(self, solution: ArrayLike) -> bool:
+        return bool(self._satisfied(solution)[self.hard].all())
+
+    def facts(self, solution: ArrayLike) -> dict[str, Any]:
+        broken = ~self._satisfied(solution)
+        return {"cost": exact.exact_sum(self.weights[broken]), "feasible": not broken[self.hard].any()}
+
+    @property
+    def landscape(self) -> Landscape:
+        return self._kernel_view[0]
+
+    def value_of(self, score: Number) -> Number | None:
+        soft = int(score) + self._kernel_view[1] - self._hard_score
+        return soft * self._scale.unit if soft >= 0 else None
+
+    def to_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        arrays = {"starts": self.starts, "literals": self.literals, "weights": self.weights, "hard": self.hard}
+        return {"variables": self.variables}, arrays
+
+    @classmethod
+    def from_parts(cls, fields: dict[str, Any], arrays: dict[str, Array]) -> Self:
+        return cls(fields["variables"], **arrays)
+
+    def _satisfied(self, solution: ArrayLike) -> Array:
+        true = self.as_bits(solution)[np.abs(self.literals) - 1] == (self.literals > 0)
+        return np.diff(np.concatenate([[0], np.cumsum(true)])[self.starts]) > 0
+
+    def _distinct_literals(self) -> tuple[Array, Array]:
+        """Pairs of clause and literal without repeats, sorted by clause and then variable."""
+        clauses = np.repeat(np.arange(self.terms, dtype=np.int64), np.diff(self.starts))
+        keys = np.sort(clauses << 32 | np.abs(self.literals).astype(np.int64) << 1 | (self.literals < 0))
+        keys = keys[np.diff(keys, prepend=-1) != 0]
+        return keys >> 32, ((keys >> 1 & 2**31 - 1) * (1 - 2 * (keys & 1))).astype(np.int32)
+
+    @cached_property
+    def _kernel_view(self) -> tuple[Landscape, int]:
+        """The clauses that depend on the solution, and the score of those that are always satisfied."""
+        clauses, literals = self._distinct_literals()
+        values = np.where(self.hard, min(self._penalty, LARGEST_SCORE), self._scale.multiples)
+        always = np.zeros(self.terms, bool)
+        always[clauses[1:][(clauses[1:] == clauses[:-1]) & (literals[1:] == -literals[:-1])]] = True
+        lengths = np.bincount(clauses, minlength=self.terms)
+        kept = ~always & (lengths > 0) & (values > 0)
+        literals = literals[kept[clauses]]
+        starts = np.concatenate([[0], np.cumsum(lengths[kept])])
+        view = build_landscape(CLAUSES, self.variables, starts, np.abs(literals) - 1, np.sign(literals), values[kept])
+        return view, int(values[always].sum())
+
+
+def _checked_clauses(variables: int, starts: Array, literals: Array) -> tuple[Array, Array]:
+    flat = starts.ndim == literals.ndim == 1 and starts.size and starts.dtype.kind in "iu"
+    if not (flat and starts[0] == 0 and starts[-1] == len(literals) and (starts[1:] >= starts[:-1]).all()):
+        raise InputError("Clause starts must rise from 0 to the number of literals.")
+    if literals.size and (
+        literals.dtype.kind not in "iu" or not literals.all() or exact.largest_magnitude(literals) > variables
+    ):
+        raise InputError(f"A literal is a whole number from 1 to {variables}, or its negative.")
+    return starts.astype(np.int64, copy=False), literals.astype(np.int32, copy=False)
+
+
+def _checked_total(weights: Array) -> Number:
+    if weights.dtype.kind == "f":
+        exact.checked_total(weights)
+        return math.fsum(weights)
+    wide = weights.astype(np.int64)
+    total = (int((wide >> 32).sum()) << 32) + int((wide & 2**32 - 1).sum())
+    if total > LARGEST_SCORE:
+        raise InputError(f"The soft weights add up to {total}; sums above 2^63 - 1 would overflow.")
+    return total

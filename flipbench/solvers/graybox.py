@@ -1,0 +1,38 @@
+"""The parameters that DRILS and the EA share."""
+
+from typing import ClassVar, Literal, TypeAlias
+
+from pydantic import Field
+
+from flipbench.problems.base import ALL_KINDS, Kind, Shape
+from flipbench.solvers.base import Solver
+
+CrossoverName: TypeAlias = Literal["dpx", "apx", "px", "nx", "ux"]
+
+_BYTES_PER_VARIABLE = 250
+_BYTES_PER_BUDGET_ENTRY = 64
+
+
+class GrayBoxSolver(Solver):
+    problems: ClassVar[tuple[Kind, ...]] = ALL_KINDS
+
+    crossover: CrossoverName = Field(
+        "dpx", description="Dynastic potential, articulation points, partition, network or uniform crossover."
+    )
+    beta: int | None = Field(
+        None,
+        ge=0,
+        le=20,
+        description="Variables that DPX explores one by one in each separator and residue; the rest move together. "
+        "By default chosen from the instance.",
+    )
+    budget: int = Field(
+        1_000_000,
+        ge=1,
+        le=1_000_000_000,
+        description="Entries that DPX or APX may store for one component, in each of its graph, fill-in and tables. "
+        "A component that needs more is recombined by PX.",
+    )
+
+    def memory(self, shape: Shape, threads: int) -> int:
+        return threads * (_BYTES_PER_VARIABLE * shape.variables + _BYTES_PER_BUDGET_ENTRY * self.budget)
