@@ -1,0 +1,59 @@
+"""The ways in which reading a file can fail."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from flipbench.errors import InputError
+
+
+class LineError(InputError):
+    """A fault at one line of a file."""
+
+    def __init__(self, line: int, reason: str) -> None:
+        super().__init__(int(line), reason)
+
+    def __str__(self) -> str:
+        return "line {}: {}".format(*self.args)
+
+
+class LimitError(InputError):
+    """A file is past one of the `Limits`."""
+
+
+class Choice(NamedTuple):
+    name: str
+    """The field of `ReadOptions` that takes the answer."""
+    question: str
+    options: Mapping[str, str]
+    """Each possible answer, and what it means."""
+
+
+class ChoiceNeeded(InputError):
+    """The content cannot tell how a file is to be read. Read it again with an answer to each of `choices`."""
+
+    def __init__(self, reason: str, *choices: Choice) -> None:
+        super().__init__(reason, *choices)
+        self.reason, self.choices = reason, choices
+
+    def __str__(self) -> str:
+        wanted = " and ".join(f"{choice.name} ({', '.join(choice.options)})" for choice in self.choices)
+        return f"{self.reason} Choose {wanted}."
+
+
+def in_file(name: str, error: InputError) -> InputError:
+    """The same error, with the file's name in front."""
+    if isinstance(error, ChoiceNeeded):
+        return ChoiceNeeded(f"{name}: {error.reason}", *error.choices)
+    joint = "," if str(error).startswith("line ") else ":"
+    return (LimitError if isinstance(error, LimitError) else InputError)(f"{name}{joint} {error}")
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, short and printable enough for a message."""
+    text = text.strip()
+    return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    plural = {"entry": "entries", "vertex": "vertices"}.get(noun, noun + "s")
+    return f"{count:,} {noun if count == 1 else plural}"

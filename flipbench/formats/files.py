@@ -1,0 +1,108 @@
+"""From a file or an archive to its instances."""
+
+import io
+import os
+import re
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from flipbench.errors import InputError
+from flipbench.formats.archives import members
+from flipbench.formats.budget import Budget
+from flipbench.formats.dispatch import read_stream
+from flipbench.formats.errors import Choice, ChoiceNeeded, counted, in_file
+from flipbench.formats.options import Limits, ReadOptions
+from flipbench.formats.reading import Contents, Failure, Reading
+from flipbench.problems.base import Kind, Problem, Sense
+
+_PACKING = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
+_EXTENSION = re.compile(
+    r"(?<=.)\.(txt|[ct]sv|dat|json|npy|mtx|coo|qubo|qplib|w?cnf|nk|sparse|col|clq|edges)$", re.IGNORECASE
+)
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    problem: Kind | None = None,
+    sense: Sense | None = None,
+    index: int | None = None,
+    **options: Any,
+) -> Problem:
+    """The problem in an instance file. Raises InputError if it is malformed, or if an option must say what it is."""
+    chosen = ReadOptions.checked(format=format, problem=problem, sense=sense, index=index, **options)
+    return read_one(path, chosen).problem
+
+
+def read_one(path: str | os.PathLike[str], options: ReadOptions | None = None, limits: Limits | None = None) -> Reading:
+    """One instance of a file, with how it was read. If there are several, the options must say which."""
+    with open_file(path) as stream:
+        readings, failures = read_all(stream, Path(path).name, options, limits)
+    if len(readings) + len(failures) > 1:
+        names = {reading.index: reading.name for reading in readings} | {place: name for name, place, _ in failures}
+        choice = Choice("index", "Which instance?", {str(place): names[place] for place in sorted(names)})
+        raise ChoiceNeeded(f"{Path(path).name}: The file holds {len(names)} instances.", choice)
+    if failures:
+        raise failures[0].error
+    return readings[0]
+
+
+def read_all(
+    source: bytes | IO[bytes], name: str, options: ReadOptions | None = None, limits: Limits | None = None
+) -> Contents:
+    """Every instance in some bytes or a seekable stream, or the one at `options.index`.
+
+    A fault in one member of an archive is listed among the failures. Any other fault is raised.
+    """
+    stream = io.BytesIO(source) if isinstance(source, bytes) else source
+    options, budget = options or ReadOptions(), Budget(limits or Limits())
+    try:
+        budget.check(upload_bytes=stream.seek(0, os.SEEK_END))
+        stream.seek(0)
+        return _contents(stream, name, options, budget)
+    except InputError as error:
+        raise in_file(name, error) from None
+
+
+def open_file(path: str | os.PathLike[str]) -> IO[bytes]:
+    """A seekable stream, also of a pipe."""
+    try:
+        stream = Path(path).open("rb")  # noqa: SIM115 (the caller closes it)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if stream.seekable():
+        return stream
+    with stream:
+        return io.BytesIO(stream.read())
+
+
+def _contents(stream: IO[bytes], name: str, options: ReadOptions, budget: Budget) -> Contents:
+    readings: list[Reading] = []
+    failures: list[Failure] = []
+    count = 0
+    for member in members(stream, name, budget):
+        file_name = _PACKING.sub("", PurePosixPath(member.name.replace("\\", "/")).name)
+        stem = _EXTENSION.sub("", file_name)
+        try:
+            found = read_stream(member.open(), file_name, options, budget)
+        except InputError as error:
+            if not member.archived:
+                raise
+            count += 1
+            if options.index in (None, count):
+                failures.append(Failure(member.name, count, in_file(member.name, error)))
+            found = []
+        for place, reading in enumerate(found, 1):
+            count += 1
+            if options.index in (None, count):
+                budget.spend(instances=1, variables=reading.problem.variables, terms=reading.problem.terms)
+                readings.append(replace(reading, name=f"{stem}-{place}" if len(found) > 1 else stem, index=count))
+        if options.index and count >= options.index:
+            break
+    if not count:
+        raise InputError("The archive is empty.")
+    if not readings and not failures:
+        raise InputError(f"There is no instance {options.index}: the file holds {counted(count, 'instance')}.")
+    return Contents(readings, failures)

@@ -1,0 +1,58 @@
+"""Text to numbers, in bulk and exactly."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+import numpy as np
+
+from flipbench.formats.errors import LineError, quoted
+from flipbench.problems.base import Array
+from flipbench.problems.weights import LARGEST_INTEGER_TOTAL
+
+NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([ed][+-]?[0-9]+)?", re.IGNORECASE)
+NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
+LARGEST_EXACT_FLOAT = 2**53
+LARGEST_INTEGER = 2**63 - 1
+
+_ONE_LINE = bytes.maketrans(b"\ndD", b" ee")  # Fortran writes 1.5D+03
+_SAFE_DIGITS = 18
+
+
+def parse_numbers(data: bytes, longest: int, line_of: Callable[[int], int], *, clamp: bool = False) -> Array:
+    """Finite numbers split by spaces and line ends: int64 if written as integers or too large for float64 to hold.
+
+    `longest` bounds a number's length, and `line_of` gives the line of the k-th. With `clamp`, an integer beyond 64
+    bits becomes the largest that fits.
+    """
+    others = data.translate(None, b"0123456789+- \n")
+    try:
+        if others.translate(None, b".eEdD"):
+            raise ValueError
+        dtype = np.float64 if others or longest > _SAFE_DIGITS else np.int64
+        values = np.loadtxt([data.translate(_ONE_LINE).decode()], dtype, comments=None, ndmin=1)
+    except ValueError:
+        words = (word.decode(errors="replace") for word in data.split())
+        place, word = next((place, word) for place, word in enumerate(words) if not NUMBER.fullmatch(word))
+        reason = "is not a finite number" if NOT_FINITE.fullmatch(word) else "is not a number"
+        raise LineError(line_of(place), f"{quoted(word)} {reason}.") from None
+    if dtype is np.int64 or np.abs(values).max() < LARGEST_EXACT_FLOAT:
+        return values
+    return _with_large_values(values, data.translate(_ONE_LINE).decode().split(), line_of, clamp)
+
+
+def _with_large_values(values: Array, words: list[str], line_of: Callable[[int], int], clamp: bool) -> Array:
+    large = np.abs(values) >= LARGEST_EXACT_FLOAT
+    whole = bool((values == np.rint(values)).all())
+    integers = np.where(large, 0, values).astype(np.int64)
+    for place in np.flatnonzero(large).tolist():
+        word = words[place]
+        if np.isinf(values[place]):
+            raise LineError(line_of(place), f"{quoted(word)} overflows: it is not a finite number.")
+        exact = Decimal(word)
+        if not word.lstrip("+-").isdigit():
+            whole = whole and abs(exact) <= LARGEST_INTEGER_TOTAL and exact == int(exact)
+        elif abs(exact) > LARGEST_INTEGER and not clamp:
+            raise LineError(line_of(place), f"{quoted(word)} overflows a 64-bit integer.")
+        integers[place] = max(-LARGEST_INTEGER, min(int(exact), LARGEST_INTEGER))
+    return integers if whole else values

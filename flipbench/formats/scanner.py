@@ -1,0 +1,199 @@
+"""One pass through a text file: line by line for headers, and in blocks of numbers for the bulk."""
+
+import itertools
+import re
+from collections import deque
+from collections.abc import Iterator
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from flipbench.formats.budget import Budget
+from flipbench.formats.decoding import text_chunks, whole_lines
+from flipbench.formats.errors import LineError, counted, quoted
+from flipbench.formats.notation import Notation
+from flipbench.formats.options import ReadOptions
+from flipbench.problems.base import Array
+
+_HEAD_LINES = 200
+_HEAD_CHUNKS = 16
+_ROW = re.compile(r'^[ \t,;"]*[^\s,;"].*', re.MULTILINE)
+_LOOKS_LIKE_COMMENT = re.compile(r'[ \t"]*([#%!]|//|c(\s|$))', re.IGNORECASE)
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    words: list[str]
+
+
+class Block(NamedTuple):
+    """The numbers on some consecutive lines, leaving out lines that have none."""
+
+    values: Array
+    widths: Array
+    """How many values each line has."""
+    lines: Array
+    tags: Array
+    """The code of the letter that opens each line, or 0."""
+
+    def require(self, holds: Array, reason: str) -> None:
+        """Fail at the first line for which a condition does not hold."""
+        if not holds.all():
+            raise LineError(self.lines[holds.argmin()], reason)
+
+    def table(self, width: int, layout: str) -> Array:
+        if (self.widths != width).any():
+            row = (self.widths != width).argmax()
+            raise LineError(self.lines[row], f"Expected {layout}, but found {counted(self.widths[row], 'value')}.")
+        return self.values.reshape(-1, width)
+
+
+class Scanner:
+    """A reader's place in a file, with the options and budget that it reads under."""
+
+    def __init__(self, stream: IO[bytes], options: ReadOptions, budget: Budget) -> None:
+        self.options, self.budget = options, budget
+        self.warnings: list[str] = []
+        self.line_number = 0
+        self._chunks = whole_lines(text_chunks(stream, self.warnings))
+        self._pending: deque[str] = deque()
+        self._text, self._position = "", 0
+        self.comments("#%")
+        self.head: list[Line] = []
+        """The first lines that are not empty, comments included."""
+        self.complete = self._read_head()
+        """Whether `head` is the whole file."""
+        sample = [line.text for line in self.head if not _LOOKS_LIKE_COMMENT.match(line.text)]
+        self.notation = Notation(sample[:40], options.decimal, self.warnings)
+        self.head = [line._replace(words=self.notation.blanked(line.text).split()) for line in self.head]
+
+    def comments(self, marks: str) -> None:
+        """Set the characters that open a comment line. After a blank, `#` also starts one anywhere."""
+        self._marks = marks + "#/"
+        self._comment = re.compile(rf'^[ \t"]*(?:[{marks}]|//).*|[ \t]#(?:[ \t].*|[^,;\n]*)$', re.MULTILINE)
+
+    def uncommented(self, text: str) -> str:
+        return self._comment.sub("", text) if any(mark in text for mark in self._marks) else text
+
+    def next_line(self) -> Line | None:
+        """The next line that is neither empty nor a comment."""
+        while self._fill():
+            end = self._text.index("\n", self._position)
+            text = self.uncommented(self._text[self._position : end])
+            self._position, self.line_number = end + 1, self.line_number + 1
+            if words := self.notation.blanked(text).split():
+                return Line(self.line_number, text, words)
+        return None
+
+    def line(self, expected: str) -> Line:
+        if line := self.next_line():
+            return line
+        raise LineError(max(1, self.line_number), f"The file ends before {expected}. It may be truncated.")
+
+    def skip_title(self, before: int) -> None:
+        """Move to just before a line, and say so if that passes more than comments."""
+        for line in self.head:
+            if self.line_number < line.number < before and self.uncommented(line.text).strip():
+                self.warnings.append(f"Line {line.number}, {quoted(line.text)}, was skipped as a title.")
+        while self.line_number < before - 1 and self._fill():
+            self._position, self.line_number = self._text.index("\n", self._position) + 1, self.line_number + 1
+
+    def counts(self, line: Line, layout: str, *, start: int = 0) -> list[int]:
+        """A header's whole numbers, from word `start` to the end of `layout`."""
+        if len(line.words) != len(layout.split()):
+            raise LineError(line.number, f"Expected `{layout}`, but found {quoted(line.text)}.")
+        return [self.count(word, line.number) for word in line.words[start:]]
+
+    def count(self, word: str, line: int) -> int:
+        value = int(word) if word.isdecimal() and len(word) < 40 else self.notation.number(word, line)
+        if value < 0 or value != int(value):
+            raise LineError(line, f"Expected a count, but found {quoted(word)}.")
+        return int(value)
+
+    def chunks(self) -> Iterator[tuple[int, str]]:
+        """The rest of the text, comments included, in pieces, each with the number of its first line."""
+        while self._fill():
+            text, first = self._text[self._position :], self.line_number + 1
+            self._position, self.line_number = len(self._text), self.line_number + text.count("\n")
+            yield first, text
+
+    def give_back(self, text: str) -> None:
+        """Return the end of the last of `chunks`, to be read again."""
+        self._position -= len(text)
+        self.line_number -= text.count("\n")
+
+    def blocks(self, rows: int | None = None, noun: str = "entry", *, tags: bytes = b"") -> Iterator[Block]:
+        """The numbers on exactly this many lines, or on all that are left. A line may open with one of `tags`."""
+        left, announced = rows, self.line_number
+        for first, text in self.chunks() if left != 0 else ():
+            block = self.block(first, text, most=left, tags=tags)
+            if block is None:
+                continue
+            left = None if left is None else left - len(block.lines)
+            if left == 0:
+                self.give_back(text.split("\n", block.lines[-1] - first + 1)[-1])
+            yield block
+            if left == 0:
+                return
+        if rows and left:
+            raise LineError(
+                self.line_number,
+                f"The file ends after {rows - left:,} of the {counted(rows, noun)} expected after line {announced}. "
+                "It may be truncated.",
+            )
+
+    def block(
+        self, first: int, text: str, *, most: int | None = None, tags: bytes = b"", clamp: bool = False
+    ) -> Block | None:
+        """The numbers in one of `chunks`, on at most `most` lines."""
+        data = np.frombuffer(bytearray(self.notation.blanked(self.uncommented(text)).encode()), np.uint8)
+        line_ends = data == ord("\n")
+        edges = np.flatnonzero(np.diff(line_ends | (data == ord(" ")), prepend=True))
+        starts, lengths = edges[::2], edges[1::2] - edges[::2]
+        ends = np.flatnonzero(line_ends)
+        before = np.searchsorted(starts, ends)
+        widths = np.diff(before, prepend=0)
+        used = np.flatnonzero(widths)[:most]
+        if not used.size:
+            return None
+        widths, lines, letters = widths[used], (first + used).astype(np.uint32), np.zeros(len(used), np.uint8)
+        if tags:
+            openers = before[used] - widths
+            lower = data[starts[openers]] | np.uint8(0x20)
+            tagged = np.isin(lower, list(tags)) & (lengths[openers] == 1) & (widths > 1)
+            data[starts[openers[tagged]]] = ord(" ")
+            letters, widths = lower * tagged, widths - tagged
+
+        def line_of(place: int) -> int:
+            return int(lines[np.searchsorted(np.cumsum(widths), place, "right")])
+
+        longest = int(lengths[: before[used[-1]]].max())
+        values = self.notation.numbers(data[: ends[used[-1]]].tobytes(), longest, line_of, clamp=clamp)
+        return Block(values, widths, lines, letters)
+
+    def finish(self, announced: str) -> None:
+        """Fail if anything but comments is left."""
+        if line := self.next_line():
+            raise LineError(
+                line.number, f"The header announces {announced}, but the file goes on: {quoted(line.text)}."
+            )
+
+    def _fill(self) -> bool:
+        if self._position == len(self._text):
+            self._text, self._position = self._pending.popleft() if self._pending else next(self._chunks, ""), 0
+        return bool(self._text)
+
+    def _read_head(self) -> bool:
+        number, rows = 1, 0
+        for text in itertools.islice(self._chunks, _HEAD_CHUNKS):
+            self._pending.append(text)
+            position = 0
+            for match in _ROW.finditer(text):
+                number, position = number + text.count("\n", position, match.start()), match.start()
+                self.head.append(Line(number, match[0], []))
+                rows += not _LOOKS_LIKE_COMMENT.match(match[0])
+                if rows > _HEAD_LINES or (rows > 12 and len(self._pending) > 2) or len(self.head) > 100 * _HEAD_LINES:
+                    return False
+            number += text.count("\n", position)
+        return len(self._pending) < _HEAD_CHUNKS
