@@ -72,6 +72,11 @@ class Settings(BaseSettings):
             raise ValueError("FLIPBENCH_READ_TOKEN needs a different FLIPBENCH_TOKEN beside it")
         return self
 
+    def worker_environment(self) -> dict[str, str]:
+        """The variables that give a child process those of these settings that a worker reads."""
+        names = ("data_dir", "database_url", "redis_url", "heartbeat_interval", "heartbeat_timeout", "stream_expiry")
+        return {f"FLIPBENCH_{name.upper()}": str(getattr(self, name) or "") for name in names}
+
     @property
     def effective_database_url(self) -> str:
         return self.database_url or f"sqlite:///{self.data_dir / 'flipbench.db'}"

@@ -81,7 +81,6 @@ class Instance(Base):
     """The uploaded file, which the instances read from it share."""
     reading: Mapped[dict[str, Any]] = mapped_column(default=dict)
     """How the file was read."""
-    structure: Mapped[dict[str, Any]] = mapped_column(default=dict, deferred=True)
 
     @property
     def shape(self) -> Shape:
@@ -112,6 +111,7 @@ class Worker(Base):
     name: Mapped[str]
     device: Mapped[Device] = mapped_column(CleanText)
     threads: Mapped[int]
+    memory: Mapped[int]
     hardware: Mapped[str]
     version: Mapped[str]
     started_at: Mapped[datetime]
@@ -129,6 +129,8 @@ class Run(Base):
     instance_id: Mapped[int] = mapped_column(Id, ForeignKey("instances.id", ondelete="CASCADE"), index=True)
     experiment_id: Mapped[int | None] = mapped_column(Id, ForeignKey("experiments.id", ondelete="CASCADE"))
     label: Mapped[str]
+    position: Mapped[int] = mapped_column(default=0)
+    """Its configuration's place in the experiment, which sets its colour."""
     imported: Mapped[bool] = mapped_column(default=False)
     solver: Mapped[str]
     params: Mapped[dict[str, Any]] = mapped_column(default=dict)
