@@ -51,6 +51,8 @@ class RunRecord:
     steps: int = 0
     status: Status = "succeeded"
     stop_reason: str | None = None
+    target: Number | None = None
+    """The value at which the run was told to stop."""
     seed: int = 0
     position: int = 0
     """The configuration's place in its experiment, which sets its order and its colour."""

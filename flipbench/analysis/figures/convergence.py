@@ -1,0 +1,103 @@
+"""Best so far against time or steps."""
+
+import itertools
+
+from flipbench.analysis.cautions import plural, some_of
+from flipbench.analysis.comparison import Comparison, Config, cohort
+from flipbench.analysis.curve import Curve
+from flipbench.analysis.figures import canvas
+from flipbench.analysis.figures.canvas import Figure, NothingToShow, Series
+from flipbench.analysis.figures.sampling import corners, points_each, sample
+from flipbench.analysis.figures.value_axis import ValueAxis
+from flipbench.analysis.quantiles import DECILES_AND_MEDIAN, quantiles
+
+MOST_SINGLE_RUNS = 150
+MOST_UNFINISHED_RUNS = 40
+
+
+def convergence(comparison: Comparison) -> Figure:
+    view, instance = comparison.view, comparison.instance
+    groups = comparison.curves(instance, view.x)
+    folded = view.seeds == "folded"
+    pooled = {config: cohort(curves) for config, curves in groups.items() if folded}
+    apart = {config: _apart(curves) if folded else curves for config, curves in groups.items()}
+    singles = _in_turn(apart, MOST_UNFINISHED_RUNS if folded else MOST_SINGLE_RUNS)
+    pen = _Pen(comparison, points_each(3 * len(pooled) + len(singles)))
+    data = [series for config, curves in pooled.items() for series in pen.folded(config, curves)]
+    data += [series for config, curve in singles for series in pen.single(config, curve, faint=folded)]
+    if not data:
+        raise NothingToShow("No run has a value yet, or too few have one for a median.")
+    _name_once(data)
+    places = [x for series in data for x in series["x"] if x > 0 or not pen.log_x] or [1]
+    data += pen.values.best_known_line(min(places), max(places))
+    yaxis = pen.values.layout(data, lines=True)
+    notes = pen.values.notes + _notes(pooled, data)
+    if (total := sum(map(len, apart.values()))) > len(singles):
+        notes.append(f"{len(singles)} of {total:,} single runs are drawn, an equal share of each configuration.")
+    subtitle = _subtitle(pooled, faint=bool(singles)) if folded else plural(len(singles), "run")
+    xaxis = canvas.axis(canvas.EFFORT_TITLES[view.x], pen.log_x)
+    return canvas.compose(data, canvas.text(instance.name), xaxis, yaxis, subtitle, meta={"notes": notes})
+
+
+class _Pen:
+    def __init__(self, comparison: Comparison, points: int) -> None:
+        self.values, self.log_x = ValueAxis(comparison), canvas.choose(comparison.view.log_x, True)
+        self._points = points
+        self._hover = f"{self.values.hover} at %{{x:.4~g}} {canvas.EFFORT_UNITS[comparison.view.x]}"
+
+    def folded(self, config: Config, curves: list[Curve]) -> list[Series]:
+        end = min(min(curve.known_until for curve in curves), max(curve.end for curve in curves))
+        x, scores = sample(curves, end, self._points, self.log_x)
+        low, median, high = map(self.values.place, quantiles(scores, DECILES_AND_MEDIAN))
+        middle, spread = corners(x, median), corners(x, low, high)
+        if not len(middle[0]):
+            return []
+        hover = self._hover + (f"<br>median of {len(curves)} runs" if len(curves) > 1 else "")
+        line = canvas.series(config, "median", *middle, hover=hover, line={"shape": "hv"})
+        return [*canvas.band(config, *spread), line] if len(curves) > 1 and len(spread[0]) > 1 else [line]
+
+    def single(self, config: Config, curve: Curve, faint: bool) -> list[Series]:
+        x, scores = sample([curve], curve.end, self._points, self.log_x)
+        if not len(x):
+            return []
+        run = curve.run
+        hover = f"{self._hover}<br>seed {run.seed}" + ("" if curve.complete else f", {run.status}")
+        points = corners(x, self.values.place(scores[0]))
+        look = {"line": {"shape": "hv", "width": 1 if faint else 1.5}, "opacity": 0.6 if faint else 0.9}
+        return [canvas.series(config, f"run{run.id}", *points, hover=hover, **look)]
+
+
+def _apart(curves: list[Curve]) -> list[Curve]:
+    """Unfinished runs are drawn singly, so that a run that has just begun does not cut the median short."""
+    return [curve for curve in curves if not curve.complete] if len(curves) > 1 else []
+
+
+def _in_turn(groups: dict[Config, list[Curve]], most: int) -> list[tuple[Config, Curve]]:
+    rounds = itertools.zip_longest(*([(config, curve) for curve in curves] for config, curves in groups.items()))
+    return list(itertools.islice(filter(None, itertools.chain.from_iterable(rounds)), most))
+
+
+def _name_once(data: list[Series]) -> None:
+    named = set()
+    for series in data:
+        if series.setdefault("showlegend", series["legendgroup"] not in named):
+            named.add(series["legendgroup"])
+
+
+def _subtitle(pooled: dict[Config, list[Curve]], faint: bool) -> str:
+    fewest, most = min(map(len, pooled.values())), max(map(len, pooled.values()))
+    count = str(most) if fewest == most else f"{fewest} to {most}"
+    words = "One run each" if most == 1 else f"Median and interdecile range of {count} runs"
+    return words + ("; thin: unfinished runs" if faint else "")
+
+
+def _notes(pooled: dict[Config, list[Curve]], data: list[Series]) -> list[str]:
+    drawn = {series["uid"] for series in data}
+    missing = [config.label for config in pooled if f"c{config.position}-median" not in drawn]
+    cut = [
+        config.label
+        for config, curves in pooled.items()
+        if min(curve.known_until for curve in curves) < 0.5 * max(curve.end for curve in curves)
+    ]
+    notes = [f"Too few runs have a value for a median: {some_of(missing)}."] if missing else []
+    return notes + ([f"The median ends with its shortest run, well before the longest: {some_of(cut)}."] if cut else [])

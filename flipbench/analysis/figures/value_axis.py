@@ -1,0 +1,47 @@
+"""The vertical axis of figures that show values or gaps."""
+
+from typing import Any
+
+import numpy as np
+
+from flipbench.analysis.comparison import Comparison
+from flipbench.analysis.curve import sign_of
+from flipbench.analysis.figures.canvas import Series, axis, guide, number
+from flipbench.problems.base import Array, Number
+
+
+class ValueAxis:
+    def __init__(self, comparison: Comparison) -> None:
+        self._instance, view = comparison.instance, comparison.view
+        self._sign, self._log = sign_of(self._instance), bool(view.log_y)
+        self._gap_from = comparison.reference(self._instance) if view.y == "gap" else None
+        self.hover = "%{y:.4~g}%" if self._gap_from else "%{y:.16~g}"
+        self.notes = []
+        if view.y == "gap" and self._gap_from == 0:
+            self.notes.append("A gap to a value of 0 is undefined, so values are shown.")
+
+    def place(self, scores: Array) -> Array:
+        scores = np.asarray(scores, np.float64)
+        return 100 * (self._gap_from - scores) / abs(self._gap_from) if self._gap_from else self._sign * scores
+
+    def best_known_line(self, left: Number, right: Number, **more: Any) -> list[Series]:
+        known = self._instance.best_known
+        if known is None or (self._gap_from and self._log):
+            return []
+        height = 0 if self._gap_from else known
+        return [guide(f"Best known, {number(known)}", [left, right], [height] * 2, uid="best-known", **more)]
+
+    def layout(self, data: list[Series], *, lines: bool) -> dict[str, Any]:
+        """The axis for these series. Lines may run off the bottom of a log axis, but a point must not vanish."""
+        heights = [height for series in data for height in series["y"] if height is not None]
+        log = self._log
+        if log and min(heights) <= 0:
+            log = bool(self._gap_from) and lines and max(heights) > 0
+            self.notes.append(
+                "A curve that leaves the bottom of the log axis has closed the gap."
+                if log
+                else "A log axis cannot show zero or less, so this one is linear."
+            )
+        if self._gap_from:
+            return axis(f"Gap to best {'found' if self._instance.best_known is None else 'known'} (%)", log)
+        return axis(f"Best value ({'higher' if self._sign > 0 else 'lower'} is better)", log)
