@@ -1,0 +1,56 @@
+"""Finding the GPU. There is no falling back to the CPU, which would falsify a speed-up plot."""
+
+import importlib.util
+from typing import Any
+
+from flipbench.errors import InputError
+
+SIMULATOR_NAME = "CUDA simulator (no GPU)"
+SIMULATOR_MEMORY = 2**28
+
+
+def load_cuda() -> Any:
+    """The module `numba.cuda`, whether or not there is a GPU."""
+    advice = "Install it with: pip install 'flipbench[cuda]'"
+    # Without numba-cuda, Numba would supply its own, deprecated CUDA target under the same name.
+    if importlib.util.find_spec("numba_cuda") is None:
+        raise InputError(f"Device cuda needs numba-cuda, which is not installed. {advice}")
+    try:
+        return importlib.import_module("numba.cuda")
+    except ImportError as error:
+        raise InputError(f"Device cuda needs numba-cuda, which cannot be imported ({error}). {advice}") from None
+
+
+def require_gpu() -> Any:
+    """The module `numba.cuda`, after checking that it has a GPU or is the simulator."""
+    cuda = load_cuda()
+    if not cuda.is_available():
+        raise InputError(
+            "No usable NVIDIA GPU was found. Check that nvidia-smi lists one, that its driver supports CUDA 13 and "
+            "that CUDA_VISIBLE_DEVICES does not hide it, or use device cpu."
+        )
+    return cuda
+
+
+def simulated() -> bool:
+    """Whether kernels run in Numba's simulator, as NUMBA_ENABLE_CUDASIM=1 asks."""
+    return bool(load_cuda().config.ENABLE_CUDASIM)
+
+
+def device_name() -> str:
+    """The GPU that runs will use, as they record it."""
+    cuda = require_gpu()
+    if simulated():
+        return SIMULATOR_NAME
+    name = cuda.get_current_device().name
+    return name.decode() if isinstance(name, bytes) else name
+
+
+def free_memory() -> int:
+    """Bytes free on the device."""
+    cuda = require_gpu()
+    if simulated():
+        return SIMULATOR_MEMORY
+    context = cuda.current_context()
+    context.deallocations.clear()  # Numba frees lazily, so an earlier run's arrays may still be held.
+    return int(context.get_memory_info().free)
