@@ -1,0 +1,94 @@
+"""One anneal of a graph's replicas, with resampling on the way down."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from flipbench.operators.lanes import LANES
+from flipbench.problems.base import Array, Bits
+from flipbench.solvers.base import Device
+from flipbench.solvers.fusion.cut import Cut, order_of
+from flipbench.solvers.fusion.replicas import Replicas, cpu_replicas
+from flipbench.solvers.fusion.scales import measure
+from flipbench.solvers.fusion.thresholds import TABLE_SIZE, Ramp
+from flipbench.solvers.search import Search
+
+MOST_RESAMPLINGS = 200
+RESAMPLED_SHARE = 3 / 16
+SWEEPS_PER_RESAMPLING = 10
+WORK_PER_RESAMPLING = 200_000
+"""Below this, the call from Python would cost more than the sweeps."""
+FREEZING_SHARE = 0.04
+
+
+@dataclass
+class Task:
+    """One thread's means for a round. Work is counted, not timed, so that decisions which rest on it can be repeated.
+
+    Its unit is one edge of a sparse sweep, about half a nanosecond.
+    """
+
+    search: Search
+    random: np.random.Generator
+    work: int = 0
+
+
+class Schedule(NamedTuple):
+    """Temperatures are multiples of the graph's own, and fall linearly."""
+
+    sweeps: int
+    hot: float
+    cold: float
+    resample: bool
+
+
+class Annealer:
+    def __init__(self, cut: Cut, search: Search, device: Device = "cpu") -> None:
+        scales = measure(cut)
+        search.check()
+        self.cut = cut
+        self._temperature = scales.temperature / scales.unit
+        if device == "cuda":
+            from flipbench.solvers.fusion.cuda_replicas import cuda_replicas
+
+            self._new_replicas, self.sweep_work = cuda_replicas(cut, scales, search)
+        else:
+            self._new_replicas, self.sweep_work = cpu_replicas(cut, scales)
+        self._pace = ("sweep", device, self.sweep_work.bit_length())
+
+    def anneal(self, task: Task, schedule: Schedule, start: tuple[Bits, Bits] | None = None) -> tuple[Array, Array]:
+        """Anneal from random sides, or from a solution with some vertices free. Returns bits, and lanes best first."""
+        size = order_of(self.cut)
+        base, free = start or (np.zeros(size, np.int8), np.ones(size, np.int8))
+        replicas = self._new_replicas(base, free, task.random)
+        stages = 1
+        if schedule.resample:
+            stage_sweeps = max(SWEEPS_PER_RESAMPLING, WORK_PER_RESAMPLING // self.sweep_work)
+            stages = max(1, min(MOST_RESAMPLINGS, schedule.sweeps // stage_sweeps))
+        fall = (schedule.hot - schedule.cold) / stages
+        for stage in range(stages):
+            if stage:
+                _resample(replicas)
+            top = schedule.hot - stage * fall
+            self._cool(task, replicas, top, top - fall, schedule.sweeps // stages)
+        self._cool(task, replicas, schedule.cold, 0.0, 2 + int(schedule.sweeps * FREEZING_SHARE))
+        self._cool(task, replicas, 0.0, 0.0, 2)
+        task.work += self.sweep_work * (stages + 4)
+        return replicas.collect(np.argsort(-replicas.merits(), kind="stable")[:LANES])
+
+    def _cool(self, task: Task, replicas: Replicas, top: float, bottom: float, sweeps: int) -> None:
+        hold = 1 + 4 * TABLE_SIZE // self.sweep_work  # On small graphs a new table costs more than a sweep.
+        ramp = Ramp(top * self._temperature, (bottom - top) * self._temperature / sweeps, hold)
+        done = 0
+        for count in task.search.slices(self._pace, sweeps, steps_each=1):
+            replicas.sweep(ramp, done, count)
+            done += count
+        task.work += sweeps * self.sweep_work
+
+
+def _resample(replicas: Replicas) -> None:
+    """Replace the worst replicas with copies of the best."""
+    ranked = np.argsort(replicas.merits(), kind="stable")
+    count = int(len(ranked) * RESAMPLED_SHARE)
+    replicas.copy(ranked[-count:], ranked[:count])

@@ -1,0 +1,78 @@
+"""A sparse graph arranged for sweeping."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flipbench.operators.jit import allocating_kernel, inline
+from flipbench.problems.base import Array
+from flipbench.solvers.fusion.cut import Cut
+from flipbench.solvers.fusion.scales import Scales
+
+
+class Layout(NamedTuple):
+    """A graph in sweep order: by colour, so that a vertex never waits for the one before it, then by degree, so that
+    loop lengths are predictable. Each vertex has the narrowest lanes that hold its gains.
+    """
+
+    runs: Array
+    """int64[runs, 5]: first vertex, last vertex + 1, first edge, degree and lane bytes of vertices that are alike."""
+    neighbours: Array
+    """uint32[edges], each list padded to an even length."""
+    words: Array
+    """int32[edges]: -2 times the weight, repeated to fill the word."""
+    pulls: Array
+    """int32[n]: the sum of a vertex's weights, repeated likewise."""
+
+
+def arrange(cut: Cut, scales: Scales) -> tuple[Layout, Array]:
+    """The layout, and the vertex at each of its places."""
+    degrees = np.diff(cut.starts)
+    colours = greedy_colours(cut, np.argsort(-degrees, kind="stable"))
+    order = np.lexsort((degrees, scales.lane_bytes, colours))
+    return _lay_out(cut, scales.unit, order, colours, scales.lane_bytes), order
+
+
+@allocating_kernel
+def greedy_colours(cut: Cut, order: Array) -> Array:
+    colours, last_seen = np.zeros(len(order), np.int64), np.zeros(len(order) + 2, np.int64)
+    for i in order:
+        for edge in range(cut.starts[i], cut.starts[i + 1]):
+            last_seen[colours[cut.neighbours[edge]]] = i + 1
+        colours[i] = 1
+        while last_seen[colours[i]] == i + 1:
+            colours[i] += 1
+    return colours
+
+
+@allocating_kernel
+def _lay_out(cut: Cut, unit: float, order: Array, colours: Array, lane_bytes: Array) -> Layout:
+    size = len(order)
+    position = np.empty(size, np.uint32)
+    for k in range(size):
+        position[order[k]] = k
+    runs, pulls = np.empty((size, 5), np.int64), np.empty(size, np.int32)
+    neighbours, words = np.zeros(len(cut.neighbours) + size, np.uint32), np.zeros(len(cut.neighbours) + size, np.int32)
+    run, filled = -1, 0
+    for k in range(size):
+        i = order[k]
+        degree, width = (cut.starts[i + 1] - cut.starts[i] + 1) & ~1, lane_bytes[i]
+        if k == 0 or degree != runs[run, 3] or width != runs[run, 4] or colours[i] != colours[order[k - 1]]:
+            run += 1
+            runs[run, 0], runs[run, 2], runs[run, 3], runs[run, 4] = k, filled, degree, width
+        runs[run, 1] = k + 1
+        pull = 0
+        for edge in range(cut.starts[i], cut.starts[i + 1]):
+            weight, slot = round(cut.weights[edge] / unit), filled + edge - cut.starts[i]
+            neighbours[slot], words[slot] = position[cut.neighbours[edge]], _repeated(-2 * weight, width)
+            pull += weight
+        pulls[k] = _repeated(pull, width)
+        filled += degree
+    return Layout(runs[: run + 1], neighbours, words, pulls)
+
+
+@inline
+def _repeated(number: int, width: int) -> int:
+    if width == 1:
+        return (number & 0xFF) * 0x01010101
+    return (number & 0xFFFF) * 0x00010001 if width == 2 else number
