@@ -17,7 +17,7 @@ class Budget:
             if total > limit:
                 place, noun = f"line {line}: " if line else "", name.replace("_", " ")
                 raise LimitError(
-                    f"{place}The file has at least {total:,} {noun}, over the limit of {limit:,} "
+                    f"{place}That makes at least {total:,} {noun}, over the limit of {limit:,} "
                     f"(FLIPBENCH_MAX_{name.upper()})."
                 )
 

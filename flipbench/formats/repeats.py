@@ -12,9 +12,14 @@ Policy: TypeAlias = Literal["sum", "merge", "last", "mirror"]
 """`mirror` merges if every pair is listed both ways with one weight, as undirected graphs often are, and else sums."""
 
 
-def settle_repeats(entries: Entries, policy: Policy, warnings: list[str], *, noun: str = "pair") -> Entries:
-    """The entries whose weights are to be added up, with a warning of what was done to any repeats."""
-    keys = _keys(entries)
+def settle_repeats(
+    entries: Entries, policy: Policy, warnings: list[str], *, noun: str = "pair", directed: bool = False
+) -> Entries:
+    """The entries whose weights are to be added up, with a warning of what was done to any repeats.
+
+    If `directed`, `j i` does not repeat `i j`.
+    """
+    keys = _keys(entries, directed)
     if (keys[1:] > keys[:-1]).all():
         return entries
     keys.sort()
@@ -22,7 +27,7 @@ def settle_repeats(entries: Entries, policy: Policy, warnings: list[str], *, nou
     del keys
     if not repeated.any():
         return entries
-    order = np.argsort(_keys(entries), kind="stable")
+    order = np.argsort(_keys(entries, directed), kind="stable")
     earlier, later = order[:-1][repeated], order[1:][repeated]
     if policy == "mirror" and (forward := _one_direction(entries, order, repeated)) is not None:
         warnings.append(
@@ -30,8 +35,9 @@ def settle_repeats(entries: Entries, policy: Policy, warnings: list[str], *, nou
             "Set repeats to sum to count both."
         )
         return settle_repeats(entries.where(forward), "sum", warnings)
-    reversed_too = ", some both ways," if (entries.heads[earlier] != entries.heads[later]).any() else ""
-    found = f"{counted(len(later), 'line')} repeated an earlier {noun}{reversed_too} (first on line {entries.lines[later.min()]})"
+    reversed_too = ", some both ways" if (entries.heads[earlier] != entries.heads[later]).any() else ""
+    where = f"first on line {entries.lines[later.min()]}"
+    found = f"{counted(len(later), 'line')} repeated an earlier {noun}{reversed_too} ({where})"
     if policy in ("sum", "mirror"):
         warnings.append(f"{found}. Duplicates were summed.")
         return entries
@@ -50,10 +56,10 @@ def nearly_equal(first: Array, second: Array) -> Array:
     return np.isclose(first, second, rtol=1e-9, atol=0) if first.dtype.kind == "f" else first == second
 
 
-def _keys(entries: Entries) -> Array:
-    keys = np.minimum(entries.heads, entries.tails).astype(np.int64)
+def _keys(entries: Entries, directed: bool) -> Array:
+    keys = (entries.heads if directed else np.minimum(entries.heads, entries.tails)).astype(np.int64)
     keys <<= 32
-    keys |= np.maximum(entries.heads, entries.tails)
+    keys |= entries.tails if directed else np.maximum(entries.heads, entries.tails)
     return keys
 
 

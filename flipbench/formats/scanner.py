@@ -4,14 +4,14 @@ import itertools
 import re
 from collections import deque
 from collections.abc import Iterator
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from flipbench.formats.budget import Budget
-from flipbench.formats.decoding import text_chunks, whole_lines
+from flipbench.formats.decoding import whole_lines
 from flipbench.formats.errors import LineError, counted, quoted
-from flipbench.formats.notation import Notation
+from flipbench.formats.notation import Notation, is_number
 from flipbench.formats.options import ReadOptions
 from flipbench.problems.base import Array
 
@@ -52,11 +52,10 @@ class Block(NamedTuple):
 class Scanner:
     """A reader's place in a file, with the options and budget that it reads under."""
 
-    def __init__(self, stream: IO[bytes], options: ReadOptions, budget: Budget) -> None:
-        self.options, self.budget = options, budget
-        self.warnings: list[str] = []
+    def __init__(self, pieces: Iterator[str], options: ReadOptions, budget: Budget, warnings: list[str]) -> None:
+        self.options, self.budget, self.warnings = options, budget, warnings
         self.line_number = 0
-        self._chunks = whole_lines(text_chunks(stream, self.warnings))
+        self._chunks = whole_lines(pieces)
         self._pending: deque[str] = deque()
         self._text, self._position = "", 0
         self.comments("#%")
@@ -68,10 +67,35 @@ class Scanner:
         self.notation = Notation(sample[:40], options.decimal, self.warnings)
         self.head = [line._replace(words=self.notation.blanked(line.text).split()) for line in self.head]
 
-    def comments(self, marks: str) -> None:
-        """Set the characters that open a comment line. After a blank, `#` also starts one anywhere."""
-        self._marks = marks + "#/"
-        self._comment = re.compile(rf'^[ \t"]*(?:[{marks}]|//).*|[ \t]#(?:[ \t].*|[^,;\n]*)$', re.MULTILINE)
+    def comments(self, marks: str, *, trailing: bool = False) -> None:
+        """Set the characters that open a comment line. After a blank, `#` also starts a comment anywhere.
+
+        With `trailing`, so does any of the marks, and so does any text after a number.
+        """
+        pattern = rf'^[ \t"]*(?:[{marks}]|//).*|[ \t]#(?:[ \t].*|[^,;\n]*)$'
+        if trailing:
+            pattern += rf"|(?<=[0-9.])[ \t]+(?!nan|inf)[a-z({marks}].*"
+        self._marks = marks + "#/" + ("aeiou" if trailing else "")
+        self._comment = re.compile(pattern, re.MULTILINE | re.IGNORECASE)
+
+    def rows(self) -> list[Line]:
+        """The lines of `head` that are still to be read, without comments."""
+        lines = (
+            line._replace(text=self.uncommented(line.text)) for line in self.head if line.number > self.line_number
+        )
+        split = (line._replace(words=self.notation.blanked(line.text).split()) for line in lines)
+        return [line for line in split if line.words]
+
+    def p_line(self, *kinds: str, marks: str = "#%cC") -> Line:
+        """The line `p kind ...` of a DIMACS-like file, in which `c` opens a comment."""
+        self.comments(marks)
+        rows = itertools.takewhile(lambda line: not (is_number(line.words[0]) or line.words[0] in "ehmn"), self.rows())
+        if header := next((line for line in rows if line.words[0].lower() == "p"), None):
+            self.skip_title(header.number)
+        line = self.line(f"the line `p {kinds[0]}`")
+        if " ".join(line.words[:2]).lower() not in (f"p {kind}" for kind in kinds):
+            raise LineError(line.number, f"Expected `p {kinds[0]}`, but found {quoted(line.text)}.")
+        return line
 
     def uncommented(self, text: str) -> str:
         return self._comment.sub("", text) if any(mark in text for mark in self._marks) else text

@@ -1,0 +1,131 @@
+"""The rows of an edge list, whose ends are labels: any numbers, with gaps, or text."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from flipbench.errors import InputError
+from flipbench.formats.entries import Entries, join
+from flipbench.formats.errors import LineError, counted, quoted
+from flipbench.formats.notation import is_number
+from flipbench.formats.numbers import LARGEST_EXACT_FLOAT
+from flipbench.formats.readers.edge_columns import Columns
+from flipbench.formats.scanner import Scanner
+from flipbench.formats.tables import rows_of
+from flipbench.problems import weights as exact
+from flipbench.problems.base import Array
+
+_WHOLE = re.compile(r"(0|[1-9][0-9]{0,17})(\.0*)?")
+
+
+class _Codes(dict[str, int]):
+    """A number for each label: itself if it is a whole number, and otherwise a negative one."""
+
+    def __init__(self) -> None:
+        self.texts: list[str] = []
+
+    def __missing__(self, label: str) -> int:
+        if whole := _WHOLE.fullmatch(label):
+            self[label] = int(whole[1])
+        else:
+            self.texts.append(label)
+            self[label] = -len(self.texts)
+        return self[label]
+
+
+def read_labelled(scanner: Scanner, columns: Columns, *, numbers_only: bool) -> tuple[Entries, Sequence[Hashable]]:
+    """The entries, and the labels in sorted order, so that neither depends on the order of the rows."""
+    codes, parts, count = _Codes(), [], 0
+    for first, text in scanner.chunks():
+        part = None if codes.texts else _numeric_rows(scanner, first, text, columns)
+        part = part or _text_rows(scanner, first, text, columns, codes)
+        count += len(part.lines)
+        scanner.budget.check(scanner.line_number, terms=count, variables=len(codes.texts))
+        if codes.texts:
+            _check_texts(part, codes.texts, numbers_only)
+        parts.append(part._replace(heads=exact.as_weights(part.heads), tails=exact.as_weights(part.tails)))
+    entries = join(parts)
+    del parts
+    if not count:
+        raise InputError("The instance is empty: it has no edges.")
+    ids, heads, tails = _numbered(entries.heads, entries.tails)
+    scanner.budget.check(variables=len(ids))
+    if not codes.texts:
+        return entries._replace(heads=heads, tails=tails), ids.tolist()
+    if ids[-1] >= 0:
+        scanner.warnings.append(f"Some labels are numbers and some are text, such as {quoted(codes.texts[0])}.")
+    names = [codes.texts[-1 - code] if code < 0 else str(code) for code in ids.tolist()]
+    order = sorted(range(len(names)), key=names.__getitem__)
+    ranks = np.argsort(order).astype(np.int32)
+    return entries._replace(heads=ranks[heads], tails=ranks[tails]), [names[place] for place in order]
+
+
+def _numeric_rows(scanner: Scanner, first: int, text: str, columns: Columns) -> Entries | None:
+    """The fast way, for a chunk that has a number in every cell and whole ones at the ends."""
+    separator = scanner.notation.separator or ""
+    gaps = separator and (separator * 2 in text or f"\n{separator}" in text)
+    if gaps or _has_leading_zero(text):
+        return None
+    try:
+        block = scanner.block(first, text)
+        table = None if block is None else block.table(columns.width, "")
+    except LineError:
+        return None
+    if block is None or table is None:
+        return None
+    ends = table[:, [columns.head, columns.tail]]
+    if ends.min() < 0 or ends.max() >= LARGEST_EXACT_FLOAT or (ends != np.rint(ends)).any():
+        return None
+    weights = np.ones(len(table), np.int8) if columns.weight is None else table[:, columns.weight].copy()
+    heads, tails = ends.astype(np.int64).T
+    return Entries(heads, tails, exact.as_weights(weights), block.lines)
+
+
+def _has_leading_zero(text: str) -> bool:
+    """Whether some word starts like 007, which as a label is not 7."""
+    data = np.frombuffer(f"\n{text}".encode(), np.uint8)
+    digit = (data >= ord("0")) & (data <= ord("9"))
+    inside = digit | (data == ord(".")) | (data == ord("+")) | (data == ord("-"))
+    return bool(((data[1:-1] == ord("0")) & digit[2:] & ~inside[:-2]).any())
+
+
+def _text_rows(scanner: Scanner, first: int, text: str, columns: Columns, codes: _Codes) -> Entries:
+    rows = rows_of(scanner, first, text)
+    needed = max(columns.head, columns.tail, columns.weight or 0) + 1
+    for line, cells in rows:
+        if not needed <= len(cells) <= columns.width:
+            raise LineError(line, f"Expected {columns.width} columns, but found {counted(len(cells), 'value')}.")
+        if not (cells[columns.head] and cells[columns.tail]):
+            raise LineError(line, "One end of the edge is missing.")
+    lines = [row.line for row in rows]
+    heads, tails = (
+        np.array([codes[cells[end]] for _, cells in rows], np.int64) for end in (columns.head, columns.tail)
+    )
+    weights = np.ones(len(rows), np.int8)
+    if rows and columns.weight is not None:
+        weights = scanner.notation.column([cells[columns.weight] for _, cells in rows], lines)
+    return Entries(heads, tails, exact.as_weights(weights), np.array(lines, np.uint32))
+
+
+def _check_texts(part: Entries, texts: list[str], numbers_only: bool) -> None:
+    """Refuse what is unlikely to be a label: with fractions at its ends, a file is more likely some other table."""
+    ends = np.minimum(part.heads, part.tails)
+    for row in np.flatnonzero(ends < 0)[:64]:
+        text = texts[-1 - ends[row]]
+        if numbers_only or (is_number(text) and not text.lstrip("-").isdigit() and not text.isalpha()):
+            allowed = "a whole number from 0" if numbers_only else "a whole number or a name"
+            raise LineError(part.lines[row], f"A variable's id must be {allowed}, not {quoted(text)}.")
+
+
+def _numbered(heads: Array, tails: Array) -> tuple[Array, Array, Array]:
+    """The distinct ids in order, and each end's place among them."""
+    low, high = int(min(heads.min(), tails.min())), int(max(heads.max(), tails.max()))
+    if high - low > 16 * len(heads):
+        ids, places = np.unique(np.concatenate([heads, tails]), return_inverse=True)
+        return ids, places[: len(heads)].astype(np.int32), places[len(heads) :].astype(np.int32)
+    heads, tails = heads - np.int64(low), tails - np.int64(low)
+    present = np.zeros(high - low + 1, bool)
+    present[heads] = present[tails] = True
+    places = np.cumsum(present, dtype=np.int32) - np.int32(1)
+    return np.flatnonzero(present) + low, places[heads], places[tails]
