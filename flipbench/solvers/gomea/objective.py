@@ -1,0 +1,109 @@
+"""The problem as GOMEA's kernels see it: a graph or a landscape, always in integers."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numba.extending import overload
+from scipy import sparse
+
+from flipbench.operators.jit import Kernel, kernel
+from flipbench.problems.base import Array, Number, Problem
+from flipbench.problems.graph import Graph
+from flipbench.problems.landscape import Landscape, MkProblem
+from flipbench.problems.quadratic import Quadratic
+from flipbench.solvers.search import Search
+
+Terms: TypeAlias = Graph | Landscape
+
+FIXED_POINT_BITS = 60
+
+
+class Objective(NamedTuple):
+    """Real weights are held in fixed point, which is finer than their rounding noise and never drifts."""
+
+    terms: Terms
+    """A graph's weights have a type that holds any score and any change of score."""
+    noise: int
+    """Scores no further apart than this are equal."""
+    exponent: int | None
+    """Real weights were multiplied by 2 to this power."""
+
+    def problem_score(self, score: int) -> Number:
+        return score if self.exponent is None else math.ldexp(score, -self.exponent)
+
+
+def objective_of(problem: Problem) -> Objective:
+    if isinstance(problem, MkProblem):
+        return Objective(problem.landscape, 0, None)
+    assert isinstance(problem, Quadratic)
+    graph = problem.graph
+    total = np.abs(graph.weights).sum(dtype=np.float64) / 2 + np.abs(graph.field).sum(dtype=np.float64)
+    if graph.weights.dtype.kind == "f":
+        exponent = FIXED_POINT_BITS - math.frexp(total)[1]
+        weights, field = (np.ldexp(real, exponent).astype(np.int64) for real in (graph.weights, graph.field))
+        noise = math.ceil(math.ldexp(problem.score_noise, exponent)) if total else 0
+        return Objective(graph._replace(weights=weights, field=field), noise, exponent)
+    dtype = np.int32 if total < 2**31 - 1 else np.int64
+    weights, field = (whole.astype(dtype, copy=False) for whole in (graph.weights, graph.field))
+    return Objective(graph._replace(weights=weights, field=field), 0, None)
+
+
+def variable_count(terms: Terms) -> int:
+    return len(terms.starts if isinstance(terms, Graph) else terms.use_starts) - 1
+
+
+def gain_type(terms: Terms) -> np.dtype:
+    return (terms.weights if isinstance(terms, Graph) else terms.values).dtype
+
+
+def by_terms(for_graph: Callable[..., Any], for_landscape: Callable[..., Any]) -> Kernel:
+    """An inline function that is one of two, by the type of its first argument. The choice is made when compiling."""
+
+    def either(terms: Terms, *arguments: Any) -> Any:
+        return (for_graph if isinstance(terms, Graph) else for_landscape)(terms, *arguments)
+
+    @overload(either, strict=False, jit_options={"forceinline": True})
+    def choose(terms: Any, *arguments: Any) -> Callable[..., Any]:
+        return for_graph if terms.instance_class is Graph else for_landscape
+
+    return either
+
+
+def finish(search: Search, resumable: Kernel, *arguments: Any) -> None:
+    """Call a kernel, with an amount of work as its last argument, until it returns True."""
+    for work in search.slices(resumable):
+        if resumable(*arguments, work):
+            return
+
+
+def renumber(terms: Terms, order: Array, rank: Array, search: Search) -> Terms:
+    """The same objective, in which variable `order[i]` has the number i and variable i the number `rank[i]`."""
+    if isinstance(terms, Landscape):
+        shape = len(order), len(terms.starts) - 1
+        uses = sparse.csr_array((terms.effects, terms.uses, terms.use_starts), shape=shape)[order]
+        return terms._replace(
+            members=rank[terms.members],
+            use_starts=uses.indptr.astype(np.int64),
+            uses=uses.indices.astype(np.int32),
+            effects=uses.data,
+        )
+    starts = np.concatenate([[0], np.cumsum(np.diff(terms.starts)[order])])
+    graph = Graph(starts, np.empty_like(terms.neighbours), np.empty_like(terms.weights), terms.field[order])
+    finish(search, _copy_edges, terms, graph, order, rank, starts.copy(), np.zeros(1, np.int64))
+    return graph
+
+
+@kernel
+def _copy_edges(old: Graph, new: Graph, order: Array, rank: Array, ends: Array, cursor: Array, work: int) -> bool:
+    """Append each variable, in the new order, to its neighbours' lists, which therefore come out ascending."""
+    while cursor[0] < len(order) and work > 0:
+        variable = order[cursor[0]]
+        for edge in range(old.starts[variable], old.starts[variable + 1]):
+            row = rank[old.neighbours[edge]]
+            new.neighbours[ends[row]], new.weights[ends[row]] = cursor[0], old.weights[edge]
+            ends[row] += 1
+        work -= 1 + old.starts[variable + 1] - old.starts[variable]
+        cursor[0] += 1
+    return cursor[0] == len(order)

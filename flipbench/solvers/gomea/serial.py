@@ -1,0 +1,65 @@
+"""The population of serial mode."""
+
+import math
+
+import numpy as np
+
+from flipbench.operators.random import new_state
+from flipbench.problems.base import Array
+from flipbench.solvers.gomea.linkage import Model
+from flipbench.solvers.gomea.population import Elitist, HostPopulation, variation_of
+from flipbench.solvers.gomea.serial_evaluation import new_evaluator
+from flipbench.solvers.gomea.serial_mixing import TURN, Cursor, Pool, find_carriers, mix_individuals
+from flipbench.solvers.search import Search
+
+
+class SerialPopulation(HostPopulation):
+    def __init__(self, model: Model, size: int, search: Search, *, forced_improvement: bool) -> None:
+        self.model, self.size, self.scores = model, size, np.zeros(size, np.int64)
+        self._search, self._random = search, new_state(search.random)
+        variables = len(model.order)
+        self._parents = search.random.integers(2**64, size=(size + 1, -(-variables // 64)), dtype=np.uint64)
+        self._parents[:, -1] >>= np.uint64(-variables % 64)
+        self._offspring = np.empty_like(self._parents)
+        self._stalls = np.zeros(size, np.int64)
+        self._patience = int(1 + math.log10(size)) if forced_improvement else -1
+
+    def generation(self, elitist: Elitist) -> bool:
+        search, (terms, sets, order, rank) = self._search, self.model
+        carriers = np.full((2, 64 * self._parents.shape[1]), -1, np.int32)
+        find_carriers(self._parents, int(search.random.integers(self.size)), carriers)
+        variation = variation_of(carriers)
+        self._parents[-1] = pack(elitist.solution[order])
+        pool = Pool(self._parents, self._offspring, self.scores, self._stalls, variation, elitist.noise, self._patience)
+        turn = np.zeros(1, TURN)
+        turn["elitist_score"] = elitist.score
+        cursor = Cursor(
+            turn, np.empty(len(sets.firsts), np.uint64), np.arange(len(sets.group_starts) - 1), self._random
+        )
+        evaluator = new_evaluator(terms)
+        for work in search.slices(mix_individuals):
+            search.advance(mix_individuals(terms, sets, pool, evaluator, cursor, work, search.steps_left))
+            if (score := turn[0]["elitist_score"]) > elitist.score:
+                elitist.challenge(score, unpack(self._parents[-1])[rank])
+            if turn[0]["individual"] == self.size:
+                break
+        self._parents, self._offspring = self._offspring, self._parents
+        return len(variation.varying) > 0
+
+    def columns(self) -> Array:
+        return pack(unpack(self._parents[:-1]).T[self.model.rank])
+
+    def adopt(self, model: Model) -> None:
+        self._parents = pack(unpack(self._parents)[:, self.model.rank[model.order]])
+        self.model = model
+
+
+def pack(bits: Array) -> Array:
+    """The last axis as words, lowest bit first, padded with zeros."""
+    packed = np.zeros((*bits.shape[:-1], -(-bits.shape[-1] // 64) * 8), np.uint8)
+    packed[..., : -(-bits.shape[-1] // 8)] = np.packbits(bits, axis=-1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(words: Array) -> Array:
+    return np.unpackbits(words.view(np.uint8), axis=-1, bitorder="little").view(np.int8)

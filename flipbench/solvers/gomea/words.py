@@ -1,0 +1,57 @@
+"""Operations on 64-bit words. Those that are plain Python serve CUDA kernels too."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from flipbench.operators.jit import inline
+from flipbench.operators.lanes import LANES
+
+ZERO, ONE, ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
+
+
+@inline
+def lowest_bits(count: int) -> np.uint64:
+    """A mask of the lowest 1 to 64 bits."""
+    return ALL >> np.uint64(64 - count)
+
+
+@inline
+def bit_of(word: np.uint64, place: int) -> np.uint64:
+    return (word >> np.uint64(place)) & ONE
+
+
+@inline
+def spread_bit(word: np.uint64, place: int) -> np.uint64:
+    """A word that has this bit of `word` in every place."""
+    return ZERO - bit_of(word, place)
+
+
+@inline
+def rotate(word: np.uint64, shift: int, width: int) -> np.uint64:
+    """Bit i of the result is bit (i + shift) % width of a word that has `width` bits. Higher bits are rubbish."""
+    return (word >> np.uint64(shift)) | ((word << ONE) << np.uint64(width - 1 - shift))
+
+
+@inline
+def count_bits(word: np.uint64) -> np.int64:
+    """LLVM knows this idiom, and makes it one instruction."""
+    word = word - ((word >> ONE) & np.uint64(0x5555555555555555))
+    word = (word & np.uint64(0x3333333333333333)) + ((word >> np.uint64(2)) & np.uint64(0x3333333333333333))
+    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return np.int64((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
+
+
+@intrinsic
+def repeat(_: Any, number: types.Integer, like: Any) -> Any:
+    """Lanes of `like`'s type that all hold this number."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        first = builder.insert_element(ir.Constant(arguments[1].type, None), arguments[0], cgutils.int32_t(0))
+        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))
+
+    return like(like.dtype, like), generate
