@@ -11,6 +11,8 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from flipbench.errors import InputError, explain
 
+SQLITE_NAME = "flipbench.db"
+
 # macOS allows a socket 103 bytes of path, and the path must also survive being part of a URL.
 _FIT_FOR_SOCKET = re.compile(r"[\w./-]{1,100}", re.ASCII)
 
@@ -79,7 +81,16 @@ class Settings(BaseSettings):
 
     @property
     def effective_database_url(self) -> str:
-        return self.database_url or f"sqlite:///{self.data_dir / 'flipbench.db'}"
+        return self.database_url or f"sqlite:///{self.data_dir / SQLITE_NAME}"
+
+    @property
+    def sqlite_file(self) -> Path:
+        """Where the database is, if it is SQLite."""
+        return Path(self.effective_database_url.removeprefix("sqlite:///"))
+
+    @property
+    def uses_data_dir(self) -> bool:
+        return self.database_url is None or self.redis_url is None
 
     @property
     def effective_redis_url(self) -> str:

@@ -19,7 +19,7 @@ _IDLE_SECONDS = 1
 
 
 class Event(NamedTuple):
-    """`kind` is `ready`, `status`, `progress`, or `reset` when events were missed and everything should be read anew."""
+    """`kind` is `ready`, `status`, `progress`, or `reset` when events were missed and all must be read anew."""
 
     id: str
     kind: str

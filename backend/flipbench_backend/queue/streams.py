@@ -47,6 +47,12 @@ class Streams:
             _add_event(pipe, "status", Attempt(run.id, run.attempt), run.experiment_id, state)
         _execute(pipe.expire(EVENTS, self._expiry))
 
+    def begin(self, run: Run) -> None:
+        """Announce a claimed run. Points under its id can only be left from before a restore."""
+        with suppress(RedisError):
+            self.redis.delete(_key("points", Attempt(run.id, run.attempt)))
+        self.announce([run])
+
     def publish(
         self, attempt: Attempt, experiment_id: int | None, state: dict[str, Any], points: Sequence[TracePoint]
     ) -> None:

@@ -43,13 +43,13 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A consistent view. Objects stay readable after it closes."""
-        with _plain_errors(), Session(self._reader) as session:
+        with plain_errors(), Session(self._reader) as session:
             yield session
 
     @contextmanager
     def write(self) -> Iterator[Session]:
         """A transaction that commits unless it raises. On SQLite it holds the only write lock, so keep it short."""
-        with _plain_errors(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with plain_errors(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     def close(self) -> None:
@@ -64,13 +64,14 @@ def database_time(session: Session) -> datetime:
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def plain_errors() -> Iterator[None]:
     try:
         yield
     except exc.TimeoutError as error:
         raise DatabaseUnavailable("The database is unavailable: all connections are busy.") from error
     except exc.DBAPIError as error:
-        if not (error.connection_invalidated or isinstance(error, exc.OperationalError | exc.InterfaceError)):
+        damaged = type(error.orig) is sqlite3.DatabaseError
+        if not (damaged or error.connection_invalidated or isinstance(error, exc.OperationalError)):
             raise
         cause = str(error.orig).partition("\n")[0].rstrip(".")
         advice = " Check that its disk is not full." if "disk" in cause or "space" in cause else ""

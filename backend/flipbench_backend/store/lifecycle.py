@@ -107,7 +107,7 @@ def _next_attempt(session: Session, run: Run, reason: str) -> None:
         past.best, past.elapsed = run.best, run.elapsed
         past.solution = session.scalar(select(Solution.data).where(Solution.run_id == run.id))
     session.add(past)
-    run.status, run.attempt, run.compiling = "queued", run.attempt + 1, False
+    run.status, run.attempt, run.compiling, run.stop_reason = "queued", run.attempt + 1, False, None
     run.worker_id = run.worker_name = run.started_at = run.heartbeat_at = None
 
 

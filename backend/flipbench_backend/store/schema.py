@@ -5,7 +5,7 @@ from sqlalchemy import Connection, inspect, text
 from flipbench import __version__
 from flipbench.errors import InputError
 from flipbench_backend.resources import MIGRATIONS
-from flipbench_backend.store.database import Database
+from flipbench_backend.store.database import Database, plain_errors
 
 _MIGRATION_LOCK = 0x666C6970
 
@@ -27,6 +27,7 @@ def is_current(database: Database) -> bool:
     return revision == known[-1]
 
 
+@plain_errors()
 def migrate(database: Database) -> None:
     """Create or upgrade the tables in one transaction. Several processes may call this at once."""
     current = is_current(database)
