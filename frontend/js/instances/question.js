@@ -1,0 +1,45 @@
+import { get } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { button, inlineField, select } from "../ui/controls.js";
+import { notice } from "../ui/states.js";
+
+/** @import { Choice, Refusal } from "../lib/types.js" */
+
+/**
+ * Why a file was not read, with the choices that would let it be. None is made for the user, since a wrong guess
+ * would give a wrong objective in silence. One answer can settle another, so the server asks again for what it lacks.
+ * @type {(refusal: Refusal, resend: (answers: Record<string, string>) => void) => import("../lib/dom.js").Child}
+ */
+export function question({ member, detail, choices = [] }, resend) {
+  const form = h("form", { class: "stack question" });
+  const submit = h("button", { class: "button primary", disabled: true }, "Read it");
+  form.onchange = () => (submit.disabled = false);
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    resend(/** @type {Record<string, string>} */ (Object.fromEntries(new FormData(form))));
+  };
+
+  async function offerFormats() {
+    /** @type {{ items: { name: string, title: string }[] }} */
+    const { items } = await get("/formats");
+    /** @type {import("../ui/controls.js").Option[]} */
+    const formats = items.map(({ name, title }) => [name, title]);
+    const chooser = select([["", "Choose…"], ...formats], "", undefined, { name: "format" });
+    fill(form, h("div", { class: "row" }, inlineField("Format", chooser), submit));
+    chooser.focus();
+  }
+
+  if (choices.length) fill(form, choices.map(radioGroup), submit);
+  else fill(form, button("Name its format…", offerFormats));
+  const text = member && !detail.includes(member) ? `${member}: ${detail}` : detail;
+  return [notice(choices.length ? "info" : "error", text), form];
+}
+
+/** @param {Choice} choice */
+const radioGroup = ({ name, question, options, meanings }) =>
+  h(
+    "fieldset",
+    null,
+    h("legend", null, question),
+    options.map((value) => h("label", null, h("input", { type: "radio", name, value }), meanings[value] ?? value)),
+  );

@@ -1,0 +1,106 @@
+/** Uploading instance files: progress, the server's questions, and how each was read. */
+
+import { href } from "../lib/address.js";
+import { ApiError, upload } from "../lib/api.js";
+import { fill, h, patch } from "../lib/dom.js";
+import { count, plural, value } from "../lib/format.js";
+import { progressBar, tag } from "../ui/badges.js";
+import { button, linkButton } from "../ui/controls.js";
+import { notice } from "../ui/states.js";
+import { dropzone } from "./dropzone.js";
+import { question } from "./question.js";
+
+/** @import { Instance, Refusal } from "../lib/types.js" */
+
+const MOST_DESCRIBED = 3;
+
+/**
+ * @param {AbortSignal} signal
+ * @param {() => unknown} onAdded
+ */
+export function uploader(signal, onAdded) {
+  const list = h("ul", { class: "uploads", "aria-live": "polite", "aria-label": "Uploads" });
+  const next = h("div", { class: "row end" });
+  /** @type {Set<number>} */
+  const added = new Set();
+  // Files go one at a time, which leaves connections free for the rest of the page.
+  let line = Promise.resolve();
+
+  /** @type {(file: File, place: HTMLElement, answers?: Record<string, string | number>) => void} */
+  function send(file, place, answers = {}) {
+    fill(place, h("small", null, "Waiting…"));
+    /** @param {number} share */
+    const showProgress = (share) =>
+      patch(
+        place,
+        h("small", null, share < 1 ? "Uploading…" : "Reading…"),
+        progressBar(share, `Upload of ${file.name}`),
+      );
+    /** @param {Refusal} failure */
+    const explain = (failure) => {
+      const part = h("div", { class: "stack tight" });
+      const sameFile = { ...answers, ...(failure.index && { index: failure.index }) };
+      fill(
+        part,
+        question(failure, (more) => send(file, part, { ...sameFile, ...more })),
+      );
+      return part;
+    };
+    line = line.then(async () => {
+      try {
+        showProgress(0);
+        /** @type {{ items: Instance[], failures: Refusal[] }} */
+        const { items, failures } = await upload("/instances", file, answers, showProgress);
+        fill(place, outcome(items), failures.map(explain));
+        for (const { id } of items) added.add(id);
+        const address = href("/experiments/new", { instance_id: [...added].join(",") });
+        fill(
+          next,
+          linkButton(`New experiment on ${added.size > 1 ? `these ${count(added.size)}` : "this instance"}`, address, {
+            class: "primary",
+            icon: "play",
+          }),
+        );
+        onAdded();
+      } catch (error) {
+        if (!(error instanceof ApiError)) return reportError(error);
+        const { message: detail, choices, failures } = error;
+        fill(place, (failures.length ? failures : [{ detail, choices }]).map(explain));
+      }
+    });
+  }
+
+  /** @param {File} file */
+  function add(file) {
+    const place = h("div", { class: "stack tight" });
+    const dismiss = button(null, () => item.remove(), { icon: "close", label: `Dismiss ${file.name}`, class: "quiet" });
+    const item = list.appendChild(h("li", null, h("strong", null, file.name), place, dismiss));
+    send(file, place);
+  }
+
+  const zone = dropzone({
+    signal,
+    multiple: true,
+    title: "Drop instance files here, or click to choose",
+    hint: "Gset, Biq Mac, OR-Library, qbsolv, dimod, QPLIB, Matrix Market, edge lists, matrices, CNF, WCNF or NK; compressed or zipped too",
+    onFiles: (files) => files.forEach(add),
+  });
+  return h("div", { class: "stack writes" }, zone, list, next);
+}
+
+/** @param {Instance[]} instances */
+function outcome(instances) {
+  const link = (/** @type {Instance} */ { id, name }) => h("a", { href: href(`/instances/${id}`) }, name);
+  const known = (/** @type {Instance} */ { known_as, best_known }) =>
+    known_as && tag(`recognised as ${known_as}, best known ${value(best_known)}`, "success");
+  const described = (/** @type {Instance} */ instance) => [
+    h("div", null, link(instance), known(instance)),
+    h("p", null, instance.description),
+    h("code", null, instance.formula),
+    instance.warnings.map((warning) => notice("warning", warning)),
+  ];
+  if (instances.length <= MOST_DESCRIBED) return instances.map(described);
+  const repairs = instances.reduce((sum, { warnings }) => sum + warnings.length, 0);
+  const title = `Read ${plural(instances.length, "instance")}${repairs ? `, with ${plural(repairs, "warning")}` : ""}`;
+  return h("details", null, h("summary", null, title), h("div", { class: "stack tight" }, instances.map(described)));
+}

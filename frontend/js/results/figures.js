@@ -1,0 +1,120 @@
+/** The plot at the top of a comparison, with its choice of figure and options. */
+
+import { param } from "../lib/address.js";
+import { getFigure } from "../lib/api.js";
+import { h, patch } from "../lib/dom.js";
+import { watch } from "../lib/watch.js";
+import { button, toggle } from "../ui/controls.js";
+import { createPlot } from "../ui/plot.js";
+import { OPTIONS } from "./view.js";
+
+/** @typedef {Record<string, { title: string, help: string, options: string[] }>} Kinds */
+
+/** @type {Kinds} */
+export const FIGURES = {
+  convergence: {
+    title: "Convergence",
+    help: "The best value so far",
+    options: ["instance_id", "x", "y", "seeds"],
+  },
+  speedup: {
+    title: "Speed-up",
+    help: "How many times sooner than the baseline each value is reached",
+    options: ["instance_id", "baseline", "x"],
+  },
+  scaling: {
+    title: "Scaling",
+    help: "Speed-up to a target against threads or members",
+    options: ["instance_id", "baseline", "target", "target_gap", "scale_by", "x"],
+  },
+  ecdf: {
+    title: "ECDF",
+    help: "The share of run-and-target pairs reached, over all instances",
+    options: ["target_gap", "x"],
+  },
+  distribution: {
+    title: "Distribution",
+    help: "Every run's value at a chosen time",
+    options: ["instance_id", "time", "y"],
+  },
+  scalability: {
+    title: "Scalability",
+    help: "Time to a target against the size of the instance",
+    options: ["target_gap", "x"],
+  },
+};
+
+const SCALES = ["log_x", "log_y"];
+// With the worker's own delay, this keeps an improvement's way to the page under half a second.
+const REST_MS = 120;
+
+/**
+ * @param {import("./comparison.js").Source} source
+ * @param {import("./view.js").View} view
+ * @param {Kinds} [kinds]
+ */
+export function figurePanel({ signal, path, query, follows, name }, view, kinds = FIGURES) {
+  const plot = createPlot(signal);
+  const tabs = h("div", { class: "tabs", role: "group", "aria-label": "Figure" });
+  const toolbar = h("div", { class: "toolbar" });
+  /** @type {import("./view.js").Known} */
+  const known = { meta: {} };
+  const kind = () => Object.keys(kinds).find((kind) => kind === param("figure")) ?? Object.keys(kinds)[0];
+
+  function showControls() {
+    const choose = (/** @type {string} */ figure) => view.set({ figure, log_x: null, log_y: null, hide: null });
+    const tab = (/** @type {string} */ figure) =>
+      toggle(kinds[figure].title, figure === kind(), () => choose(figure), { title: kinds[figure].help });
+    patch(tabs, Object.keys(kinds).map(tab));
+    const reset = () => view.set(Object.fromEntries([...OPTIONS, "hide"].map((option) => [option, null])));
+    patch(
+      toolbar,
+      h("div", { class: "row" }, view.controls(kinds[kind()].options, known)),
+      h(
+        "div",
+        { class: "row" },
+        h("div", { class: "slot" }, OPTIONS.some(param) && button("Reset", reset, { class: "quiet" })),
+        h("div", { class: "segments" }, view.controls(SCALES, known)),
+      ),
+    );
+  }
+
+  const chosen = () => view.query([...kinds[kind()].options, ...SCALES]);
+  const axesMeaning = () => JSON.stringify([kind(), { ...chosen(), seeds: null }]);
+  let zoomedFor = axesMeaning();
+
+  /** @type {() => Promise<void>} */
+  const refresh = watch({
+    signal,
+    follows,
+    restMs: REST_MS,
+    load: () => getFigure(`${path}/figures/${kind()}`, { ...query, ...chosen() }),
+    show(figure) {
+      if (zoomedFor !== axesMeaning()) plot.forgetZoom();
+      zoomedFor = axesMeaning();
+      known.meta = figure.layout.meta ?? {};
+      showControls();
+      return plot.show(figure, `${kinds[kind()].title} plot. ${kinds[kind()].help}.`);
+    },
+    fail: (error) => plot.fail(error, refresh),
+  });
+  view.onChange([...OPTIONS, "figure"], () => {
+    showControls();
+    void refresh();
+  });
+  showControls();
+
+  const saving = /** @type {const} */ (["svg", "png"]).map((format) =>
+    button(format.toUpperCase(), () => plot.save(format, `${name()} ${kind()}`), { class: "quiet", icon: "download" }),
+  );
+  const head = h("div", { class: "card-head" }, tabs, h("div", { class: "row tight" }, saving));
+  return {
+    element: h("section", { class: "card figure", "aria-label": "Figures" }, head, toolbar, plot.element),
+    refresh,
+    /** @param {import("../lib/types.js").Summary} summary Its instances and configurations fill the choosers. */
+    offer(summary) {
+      known.summary = summary;
+      showControls();
+    },
+  };
+}
