@@ -1,11 +1,15 @@
-"""The parameters that DRILS and the EA share."""
+"""What DRILS and the EA share."""
 
-from typing import ClassVar, Literal, TypeAlias
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field
 
 from flipbench.problems.base import ALL_KINDS, Kind, Shape
 from flipbench.solvers.base import Solver
+
+if TYPE_CHECKING:
+    from flipbench.solvers.search import Search
 
 CrossoverName: TypeAlias = Literal["dpx", "apx", "px", "nx", "ux"]
 
@@ -36,3 +40,9 @@ class GrayBoxSolver(Solver):
 
     def memory(self, shape: Shape, threads: int) -> int:
         return threads * (_BYTES_PER_VARIABLE * shape.variables + _BYTES_PER_BUDGET_ENTRY * self.budget)
+
+    def settled(self, defaults: Mapping[str, Any], search: "Search") -> Self:
+        """A copy with these values for the parameters left open, which the run records as `chosen`."""
+        chosen = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        search.attach("chosen", chosen)
+        return self.model_copy(update=chosen)

@@ -1,0 +1,123 @@
+"""DRILS on one thread or several, and iterated DPX."""
+
+from functools import partial
+
+import numpy as np
+
+from flipbench.operators.objective import Objective, objective_of
+from flipbench.operators.records import records
+from flipbench.problems.base import Bits, Problem
+from flipbench.solvers.drils import Drils
+from flipbench.solvers.drils.network import MOST_ITERATIONS, describe_network
+from flipbench.solvers.drils.walk import FIRST_CLIMB, Walk, iterate
+from flipbench.solvers.graybox.sliced import SlicedRecombiner
+from flipbench.solvers.graybox.tuned import IDPX_BETA, drils_defaults
+from flipbench.solvers.search import UNLIMITED, Search
+
+_LOWEST_SCORE = -(2**63)
+_SHORTEST_ROUND = 2**22
+"""In effort, which unlike time is the same in every run."""
+_ROUND_PER_MEETING = 10
+
+
+def run_drils(solver: Drils, problem: Problem, search: Search) -> None:
+    objective = objective_of(problem)
+    if solver.mode == "idpx":
+        _iterate_dpx(solver.settled({"beta": IDPX_BETA}, search), problem, objective, search)
+        return
+    solver = solver.settled(drils_defaults(objective.landscape, solver.crossover), search)
+    first = _Walker(objective, search, solver, problem if solver.network else None)
+    try:
+        if search.threads == 1:
+            first.walk(UNLIMITED)
+        else:
+            walkers = [first, *(_Walker(objective, search, solver) for _ in range(search.threads - 1))]
+            _walk_together(walkers, SlicedRecombiner(objective, search, search.random.spawn(1)[0], solver), search)
+        search.check()
+    finally:
+        first.publish_network()
+
+
+def _walk_together(walkers: list["_Walker"], champion: SlicedRecombiner, search: Search) -> None:
+    """After each round the champion is recombined with each walker's best. If it gains, all go on from it."""
+    effort, start, tally = _SHORTEST_ROUND, None, champion.climber.tally[0]
+    while True:
+        search.map(partial(_Walker.walk, effort=effort, start=start), walkers)
+        score, spent = champion.score, tally.spent
+        for walker in walkers:
+            better, other = champion.climber.solution.copy(), walker.best
+            if walker.best_score >= champion.score:
+                better, other = other, better
+            champion.go_to(better)
+            kept = champion.score
+            champion.cross(np.flatnonzero(better != other))
+            champion.climb()
+            if champion.score < kept:  # UX and NX can lose
+                champion.go_to(better)
+            champion.offer(champion.score, champion.climber.solution)
+        start = champion.climber.solution if champion.score > score else None
+        effort = max(_SHORTEST_ROUND, _ROUND_PER_MEETING * (tally.spent - spent))
+
+
+class _Walker(SlicedRecombiner):
+    def __init__(self, objective: Objective, search: Search, solver: Drils, logged: Problem | None = None) -> None:
+        """With `logged`, the walker records its local optima network, in that problem's values."""
+        assert solver.alpha is not None
+        super().__init__(objective, search, search.random.spawn(1)[0], solver)
+        self.best = self.climber.solution.copy()
+        log = np.zeros((MOST_ITERATIONS if logged else 0, 3, 2), np.int64)
+        self._walk = Walk(records(4, "stage flips best_score logged rest_at resting"), self.best, log)
+        self._state, self._logged, self._published = self._walk.state[0], logged, 0
+        self._state.flips = max(1, int(solver.alpha * len(self.best) + 1e-9))
+
+    @property
+    def best_score(self) -> int:
+        return int(self._state.best_score)
+
+    def walk(self, effort: int, start: Bits | None = None) -> None:
+        """Iterate for about this much effort, or until the steps run out. `best` is the best of this walk alone."""
+        state, search = self._state, self._search
+        if start is not None:
+            self.go_to(start)
+        state.rest_at, state.resting = self.climber.tally[0].spent + effort, False
+        state.best_score = offered = _LOWEST_SCORE
+        for _ in self.slices("drils"):
+            self.count(iterate(self.landscape, self.climber, self.space, self._walk, search.steps_left))
+            if state.best_score > offered:
+                offered = state.best_score
+                self.offer(offered, self.best)
+            elif state.stage == FIRST_CLIMB:
+                self.offer(self.score, self.climber.solution)
+            if state.logged >= min(2 * self._published, MOST_ITERATIONS):
+                self.publish_network()
+            if state.resting or not search.steps_left:
+                return
+
+    def publish_network(self) -> None:
+        problem = self._logged
+        if problem and self._state.logged > self._published:
+            self._published = self._state.logged
+            log = self._walk.log[: self._published]
+            self._search.attach("network", describe_network(log, lambda score: problem.value_of(score * self._unit)))
+
+
+def _iterate_dpx(solver: Drils, problem: Problem, objective: Objective, search: Search) -> None:
+    """Between complementary parents lies every solution, so a certified child is a global optimum."""
+
+    def cross_complements(task: tuple[SlicedRecombiner, np.random.Generator]) -> int | None:
+        recombiner, random = task
+        recombiner.go_to(random.integers(2, size=problem.variables, dtype=np.int8))
+        child = recombiner.cross(random.permutation(problem.variables))
+        recombiner.count(1)
+        recombiner.offer(child.score, child.solution)
+        return child.score if child.certified else None
+
+    tasks = [
+        (SlicedRecombiner(objective, search, random, solver), random) for random in search.random.spawn(search.threads)
+    ]
+    while True:
+        for optimum in search.map(cross_complements, tasks[: max(1, search.steps_left)]):
+            if optimum is not None:
+                if problem.value_of(optimum * objective.unit) is None:
+                    return  # No solution is feasible.
+                search.proved_optimal()

@@ -1,0 +1,60 @@
+"""The paper's Algorithm 3, as a kernel that can pause anywhere."""
+
+from typing import NamedTuple
+
+from flipbench.operators.climbing import Climber, move, take_moves
+from flipbench.operators.crossover.recombine import recombine
+from flipbench.operators.crossover.workspace import Workspace
+from flipbench.operators.jit import kernel
+from flipbench.problems.base import Array, Bits
+from flipbench.problems.landscape import Landscape
+
+FIRST_CLIMB, CLIMB_TO_Y, CROSSOVER, CLIMB_FROM_Z = range(4)
+
+
+class Walk(NamedTuple):
+    state: Array
+    """One record: `stage`, the `flips` of a perturbation, `best_score`, the iterations `logged`, and `rest_at`, the
+    effort after which the walk is `resting` at its next x."""
+    best: Bits
+    log: Array
+    """int64[iterations, 3, 2]: the key and score of x, of y and of the next x, for as many iterations as fit."""
+
+
+@kernel
+def iterate(landscape: Landscape, climber: Climber, space: Workspace, walk: Walk, most: int) -> int:
+    """Go on until the effort runs out, it is time to rest, or `most` iterations have ended. Returns how many did."""
+    state, tally, progress, iterations = walk.state[0], climber.tally[0], space.progress[0], 0
+    tally.climbs = True
+    while iterations < most:
+        if state.stage == CROSSOVER:
+            if not recombine(landscape, climber, space):
+                break
+            if tally.planned == progress.differing:  # z = x, so the walk goes on from y
+                tally.planned = 0
+            state.stage = CLIMB_FROM_Z
+        if not move(landscape, climber):
+            break
+
+        if tally.score > state.best_score:
+            state.best_score = tally.score
+            for variable in range(len(walk.best)):
+                walk.best[variable] = climber.solution[variable]
+        if state.stage != FIRST_CLIMB and state.logged < len(walk.log):
+            optimum = walk.log[state.logged, 1 if state.stage == CLIMB_TO_Y else 2]
+            optimum[0], optimum[1] = tally.key, tally.score
+            state.logged += state.stage == CLIMB_FROM_Z
+
+        progress.differing = take_moves(climber, space.differing)
+        if state.stage == CLIMB_TO_Y:
+            state.stage = CROSSOVER
+            continue
+        iterations += state.stage == CLIMB_FROM_Z
+        if state.logged < len(walk.log):
+            walk.log[state.logged, 0, 0], walk.log[state.logged, 0, 1] = tally.key, tally.score
+        tally.spent += 64
+        if tally.spent >= state.rest_at:
+            state.stage, state.resting = FIRST_CLIMB, True
+            break
+        state.stage, tally.kicks = CLIMB_TO_Y, state.flips
+    return iterations

@@ -1,0 +1,50 @@
+"""Running the climber and the crossovers under the harness."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from flipbench.operators.climbing import survey
+from flipbench.operators.crossover.pair import Recombiner
+from flipbench.operators.objective import Objective
+from flipbench.problems.base import Bits
+from flipbench.solvers.graybox import GrayBoxSolver
+from flipbench.solvers.search import Search
+
+_EFFORT_PER_UNIT = 4096
+_MOST_EFFORT = 2**23
+"""A kernel that ends early makes the next slice look cheap, so there is a cap as well."""
+
+
+class SlicedRecombiner(Recombiner):
+    def __init__(self, objective: Objective, search: Search, generator: np.random.Generator, solver: GrayBoxSolver):
+        assert solver.beta is not None
+        self._search, self._unit = search, objective.unit
+        super().__init__(objective, generator, solver.crossover, solver.beta, solver.budget)
+        self.offer(self.score, self.climber.solution)
+
+    def offer(self, score: int, solution: Bits) -> None:
+        self._search.offer(int(score) * self._unit, solution)
+
+    def slices(self, name: str) -> Iterator[None]:
+        """Grant the kernels one slice of effort after another."""
+        tally = self.climber.tally[0]
+        for amount in self._search.slices(name):
+            tally.limit = tally.spent + min(amount * _EFFORT_PER_UNIT, _MOST_EFFORT)
+            yield
+
+    def count(self, steps: int) -> None:
+        progress = self.space.progress[0]
+        self._search.advance(steps, fallbacks=progress.fallbacks)
+        progress.fallbacks = 0
+
+    def _survey(self, items: int) -> None:
+        first = 0
+        for amount in self._search.slices("survey", items):
+            survey(self.landscape, self.climber, first, first + amount)
+            first += amount
+
+    def _finish(self, resume: Callable[[], bool]) -> None:
+        for _ in self.slices("operators"):
+            if resume():
+                return
