@@ -23,10 +23,9 @@ def paper_population(variables: int) -> int:
     return max(2000, min(64_000, 320_000 // variables * 1000))
 
 
-def population_memory(population: int, island_size: int, variables: int, threads: int) -> int:
-    """Bytes for parents and children, and for the distances of the islands that are being updated."""
-    busy_islands = min(threads, population // island_size)
-    return 2 * population * (variables // 8 + 100) + busy_islands * 24 * island_size**2
+def genome_memory(variables: int) -> int:
+    """Bytes for one individual and its child."""
+    return 2 * (variables // 8 + 100)
 
 
 class Lpi(Solver):
@@ -100,4 +99,5 @@ class Lpi(Solver):
         population = self.population or max(preset, self.island_size or 0)
         island_size = self.island_size or min(population, PAPER_ISLAND_SIZE)
         walkers = threads * walker_memory(shape, self.local_search, self.density_threshold)
-        return population_memory(population, island_size, shape.variables, threads) + walkers
+        distances = min(threads, population // island_size) * 24 * island_size**2
+        return population * genome_memory(shape.variables) + distances + walkers

@@ -1,0 +1,127 @@
+"""LPI on the processor's threads."""
+
+import functools
+import itertools
+import queue
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from flipbench.machine import total_memory
+from flipbench.operators.tabu.ranking import LOWEST, private
+from flipbench.operators.tabu.terrain import Terrain
+from flipbench.operators.tabu.walk import BETWEEN, FREE, RELINK, Walker, best_solution
+from flipbench.problems.base import Array
+from flipbench.solvers.lpi import cpu_kernels as kernels
+from flipbench.solvers.lpi.cpu_kernels import CHILD, CROSSOVER_STEPS, IMPROVING, STAGE, STEPS, Recipe
+from flipbench.solvers.lpi.engine import NOBODY, Brood, Item, Outcome
+from flipbench.solvers.lpi.genomes import MEAN, RANDOM, UNIFORM, unpack, words_for
+from flipbench.solvers.lpi.parameters import genome_memory
+from flipbench.solvers.lpi.plan import Capacity, Plan
+from flipbench.solvers.search import Search
+from flipbench.solvers.survey import offer
+
+_CROSSOVER_OVERHEAD = 1.4
+_PARTS_A_THREAD = 4
+_SMALL_ISLAND = 100
+"""Below this size an island's work is mostly Python, which threads would only slow down."""
+
+
+def capacity(terrain: Terrain, search: Search) -> Capacity:
+    rate = search.threads * 1e9 / (terrain.iteration_cost * _CROSSOVER_OVERHEAD)
+    return Capacity(rate, 2 * search.threads, total_memory() // 4 // genome_memory(terrain.variables))
+
+
+class CpuEngine:
+    def __init__(self, terrain: Terrain, plan: Plan, search: Search) -> None:
+        self._terrain, self._plan, self._search = terrain, plan, search
+        self.pool = np.zeros((2 * plan.population, words_for(terrain.variables)), np.uint64)
+        self._best = LOWEST
+        self._walkers: queue.SimpleQueue[Walker] = queue.SimpleQueue()
+        for _ in range(min(search.threads, plan.population)):
+            search.check()
+            self._walkers.put(terrain.new_walker(search.random, kappa=plan.kappa))
+
+    def breed(self, brood: Brood) -> Array:
+        children, threads = len(brood.slots), self._search.threads
+        parts = min(children, threads * (_PARTS_A_THREAD if threads > 1 else 1))
+        cuts = [children * part // parts for part in range(parts + 1)]
+        scores = np.concatenate(self._search.map(self._raise, itertools.starmap(brood.part, itertools.pairwise(cuts))))
+        self._best = max(self._best, scores.max())
+        return scores
+
+    def distances(self, slots: Array) -> Array:
+        genomes, distances, done = self.pool[slots], np.empty((len(slots), len(slots)), np.int32), 0
+        for rows in self._search.slices("distances", len(slots)):
+            kernels.fill_distances(genomes, self._terrain.variables, self._plan.mirror, done, done + rows, distances)
+            done += rows
+        return distances
+
+    def nearest(self, slots: Array, barred: Array, count: int) -> Array:
+        size, far = len(slots), np.iinfo(np.int64).max
+        keys = self.distances(slots) * np.int64(size) + np.arange(size)
+        keys[keys < size] = far
+        keys[barred[:, 0], barred[:, 1]] = far
+        keys.partition(count - 1, axis=1)
+        nearest = np.sort(keys[:, :count], axis=1)
+        return np.where(nearest == far, NOBODY, nearest % size)
+
+    def copy(self, sources: Array, targets: Array) -> None:
+        self.pool[targets] = self.pool[sources]
+
+    def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+        small = self._plan.island_size < _SMALL_ISLAND
+        return [task(item) for item in items] if small else self._search.map(task, items)
+
+    def _raise(self, brood: Brood) -> Array:
+        """Make these children on one thread, as far as its share of the step budget goes."""
+        scores = np.full(len(brood.slots), LOWEST)
+        if self._search.steps_left:
+            plan = self._plan
+            recipe = Recipe(self._cross(brood), plan.crossover_iterations, plan.search_iterations, plan.mirror)
+            walker = self._walkers.get()
+            try:
+                self._search_from(walker, brood, recipe, scores)
+            finally:
+                self._walkers.put(walker)
+        return scores
+
+    def _cross(self, brood: Brood) -> int:
+        """Apply a crossover that needs no search, or else return the mode of the search that it needs."""
+        terrain, mirror = self._terrain, self._plan.mirror
+        name = "random" if brood.firsts[0] == NOBODY else self._plan.crossover
+        if name in ("rtsc", "pr"):
+            return BETWEEN if name == "rtsc" else RELINK
+        if name == "pc":
+            scratch = np.empty(terrain.variables, np.int32)
+            cross = functools.partial(kernels.cross_all_by_partition, terrain.graph, queue=scratch)
+        else:
+            kind = {"random": RANDOM, "ux": UNIFORM, "mx": MEAN}[name]
+            cross = functools.partial(kernels.cross_all_blindly, kind, variables=terrain.variables)
+        done = 0
+        for children in self._search.slices(name, len(brood.slots)):
+            cross(self.pool, brood.part(done, done + children), mirror=mirror)
+            done += children
+        return FREE
+
+    def _search_from(self, walker: Walker, brood: Brood, recipe: Recipe, scores: Array) -> None:
+        search, terrain = self._search, self._terrain
+        progress, budget, best = private(4, np.int64), search.steps_left, self._best
+        for work in search.slices("breed"):
+            before = progress.copy()
+            kernels.breed(walker, self.pool, brood, recipe, scores, progress, budget, work)
+            made = progress - before
+            search.advance(made[STEPS], tabu_iterations=made[STEPS], crossover_iterations=made[CROSSOVER_STEPS])
+            if made[CHILD]:
+                child = before[CHILD] + scores[before[CHILD] : progress[CHILD]].argmax()
+                if scores[child] > best:
+                    best = scores[child]
+                    offer(search, terrain, best, unpack(self.pool[brood.slots[child]], terrain.variables))
+            if progress[STAGE] == IMPROVING and walker.state["best"][0] > best:
+                best = walker.state["best"][0]
+                offer(search, terrain, best, best_solution(walker))
+            if progress[CHILD] == len(scores) or progress[STEPS] == budget:
+                break
+
+
+open_engine = CpuEngine

@@ -1,0 +1,49 @@
+"""What the main loop asks of a device. Solutions stay there, bit-packed in numbered slots."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, Protocol, TypeVar
+
+from flipbench.problems.base import Array
+
+NOBODY = -1
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+class Brood(NamedTuple):
+    """The children of one generation, with one entry each in every array."""
+
+    slots: Array
+    """int64: where the child goes."""
+    firsts: Array
+    """int64: the slot of its first parent, or NOBODY for a random child."""
+    seconds: Array
+    seeds: Array
+    """uint64"""
+    tenures: Array
+    """float64[children, 2]"""
+
+    def part(self, first: int, last: int) -> "Brood":
+        return Brood(*(column[first:last] for column in self))
+
+
+class Engine(Protocol):
+    def breed(self, brood: Brood) -> Array:
+        """Cross and improve each child, offer the best, and return their scores: LOWEST if the budget ran out."""
+
+    def distances(self, slots: Array) -> Array:
+        """The matrix of distances between these solutions."""
+
+    def nearest(self, slots: Array, barred: Array, count: int) -> Array:
+        """For each of these solutions, the positions of its `count` nearest, padded with NOBODY.
+
+        Of equally near ones the earlier comes first. Duplicates are left out, and so are the pairs of positions
+        in `barred`, int64[pairs, 2].
+        """
+
+    def copy(self, sources: Array, targets: Array) -> None:
+        """Copy solutions from slot to slot."""
+
+    def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+        """Do something for each island, side by side if that helps."""

@@ -1,0 +1,72 @@
+"""One island: whom its members mate with, who survives, and who emigrates."""
+
+import numpy as np
+
+from flipbench.problems.base import Array
+from flipbench.solvers.lpi.engine import NOBODY, Engine
+
+
+class Island:
+    """It owns twice as many slots as it has members. The spare ones take children and immigrants."""
+
+    def __init__(self, engine: Engine, first_slot: int, size: int, spacing: int, random: np.random.Generator) -> None:
+        self._engine, self._size, self._spacing, self._random = engine, size, spacing, random
+        self._slots = np.arange(first_slot, first_slot + 2 * size)
+        self.members = self._slots[:0]
+        """Slots, best first."""
+        self.spare = self._slots[:size]
+        self.scores = np.empty(0, np.int64)
+        self.mean_distance = 0.0
+        """Between two members."""
+        self._sent = np.empty(0, bool)
+        self._mated = np.empty((0, 2), np.int64)  # positions among the members: who chose, and whom
+
+    def choose_mates(self, neighbours: int) -> Array:
+        """Section 3.3: for each member, the slot of one of its nearest that it has not chosen before."""
+        nearest = self._engine.nearest(self.members, self._mated, neighbours)
+        options, everyone = (nearest != NOBODY).sum(axis=1), np.arange(self._size)
+        mates = nearest[everyone, self._random.integers(np.maximum(options, 1))]
+        if (exhausted := np.flatnonzero(options == 0)).size:
+            self._mated = self._mated[options[self._mated[:, 0]] > 0]
+            mates[exhausted] = (exhausted + self._random.integers(1, self._size, exhausted.size)) % self._size
+        self._mated = np.concatenate([self._mated, np.column_stack([everyone, mates])])
+        return self.members[mates]
+
+    def admit(self, scores: Array) -> None:
+        """Section 3.5: keep the best well-spaced of the members and of the newcomers in the first spare slots."""
+        slots = np.concatenate([self.members, self.spare[: len(scores)]])
+        sent = np.concatenate([self._sent, np.zeros(len(scores), bool)])
+        scores = np.concatenate([self.scores, scores])
+        ranked = np.argsort(-scores, kind="stable")
+        distances = self._engine.distances(slots[ranked])
+        survives = _well_spaced(distances, self._size, self._spacing)
+        total = distances.sum(axis=1, where=survives)[survives].sum()
+        self.mean_distance = float(total) / (self._size * (self._size - 1))
+
+        kept = ranked[survives]
+        self.members, self.scores, self._sent = slots[kept], scores[kept], sent[kept]
+        vacant = np.ones(len(self._slots), bool)
+        vacant[self.members - self._slots[0]] = False
+        self.spare = self._slots[vacant]
+        positions = np.full(len(slots), NOBODY)
+        positions[kept] = np.arange(self._size)
+        mated = positions[self._mated]
+        self._mated = mated[(mated != NOBODY).all(axis=1)]
+
+    def emigrants(self, count: int) -> tuple[Array, Array]:
+        """Section 3.6: the slots and scores of the best members that have not been sent before."""
+        chosen = np.flatnonzero(~self._sent)[:count]
+        self._sent[chosen] = True
+        return self.members[chosen], self.scores[chosen]
+
+
+def _well_spaced(distances: Array, count: int, spacing: int) -> Array:
+    """Which of the candidates, best first, survive. The best rejects fill any places that spacing leaves empty."""
+    survives, crowded = np.zeros(len(distances), bool), np.zeros(len(distances), bool)
+    for candidate in range(len(distances)):
+        if count and not crowded[candidate]:
+            survives[candidate] = True
+            crowded |= distances[candidate] < spacing
+            count -= 1
+    survives[np.flatnonzero(~survives)[:count]] = True
+    return survives
