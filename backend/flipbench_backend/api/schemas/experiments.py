@@ -1,13 +1,15 @@
 """Experiments: one run for each instance, configuration and seed."""
 
-from typing import Annotated, Any, Literal
+from datetime import datetime
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from flipbench.problems.base import Number
 from flipbench.solvers.options import Seed
-from flipbench_backend.api.schemas.common import Body, Id, Moment, Name, Notes, Reply, Word
+from flipbench_backend.api.schemas.common import Body, Id, Name, Notes, Reply, Word
 from flipbench_backend.api.schemas.runs import Config, StopRules
+from flipbench_backend.store.models import Status
 
 
 class SweptConfig(Config):
@@ -27,9 +29,9 @@ class NewExperiment(StopRules):
 
 
 class Extension(Body):
-    instance_ids: list[Id] = Field([], max_length=10_000)
-    configs: list[SweptConfig] = []
-    seeds: list[Seed] = []
+    instance_ids: list[Id] | None = Field(None, max_length=10_000)
+    configs: list[SweptConfig] | None = None
+    seeds: list[Seed] | None = None
 
 
 class ExperimentChange(Body):
@@ -39,6 +41,8 @@ class ExperimentChange(Body):
 
 class StoredConfig(Reply):
     label: str
+    colour: str
+    dash: str
     solver: str | None
     params: dict[str, Any]
     threads: int
@@ -62,7 +66,7 @@ class Experiment(Reply):
     id: int
     name: str
     notes: str
-    status: Literal["queued", "running", "succeeded", "failed", "cancelled"] = Field(
+    status: Status = Field(
         description="Once no run is left to do: `failed` if any failed, else `cancelled` if any was, else `succeeded`."
     )
     instance_ids: list[int]
@@ -77,12 +81,21 @@ class Experiment(Reply):
     progress: float = Field(description="From 0 to 1.")
     seconds_left: float | None = Field(description="Null when it cannot be told: no worker, or no time limit.")
     waiting: str | None = Field(description="Why queued runs cannot start, when no worker can take them.")
-    created_at: Moment
+    created_at: datetime
+
+
+class Comparison(Reply):
+    """What some chosen runs hold."""
+
+    instances: list[NamedInstance]
+    labels: list[str]
+    runs: int
+    counts: Counts
 
 
 class Estimate(Reply):
     runs: int
     labels: list[str]
     core_seconds: float | None = Field(description="Null without a time limit.")
-    seconds: float | None = Field(description="At most this long on the workers now online, once its turn comes.")
+    seconds: float | None = Field(description="On the workers now online, once its turn comes.")
     warnings: list[str]

@@ -1,11 +1,12 @@
 """Instances, and what is known of them."""
 
+from datetime import datetime
 from typing import Any
 
 from pydantic import Field
 
 from flipbench.problems.base import Kind, Number, Sense
-from flipbench_backend.api.schemas.common import Body, Error, Moment, Name, Reply, Word
+from flipbench_backend.api.schemas.common import Body, Failure, Name, Reply, Value, Word
 
 
 class Instance(Reply):
@@ -29,11 +30,7 @@ class Instance(Reply):
     best: Number | None = Field(description="The best value that a run of this server has found and checked.")
     best_run_id: int | None
     beats_best_known: bool
-    created_at: Moment
-
-
-class Failure(Error):
-    member: str = Field(description="The file in the archive that could not be read.")
+    created_at: datetime
 
 
 class Uploaded(Reply):
@@ -45,24 +42,30 @@ class InstanceChange(Body):
     """Only the fields that are sent change. A null `best_known` goes back to the published value, if any."""
 
     name: Name | None = None
-    best_known: Number | None = None
+    best_known: Value | None = None
     best_known_source: Word | None = None
 
 
 class Generation(Body):
     generator: Word
-    params: dict[str, Any] = {}
+    params: dict[Word, Any] | None = None
     name: Name | None = None
 
 
 class Generator(Reply):
     name: str
+    title: str
     description: str
     params_schema: dict[str, Any]
 
 
+class Format(Reply):
+    name: str
+    title: str
+
+
 class Structure(Reply):
-    facts: dict[str, Any]
+    facts: dict[str, Any] = Field(description="Numbers by their titles.")
     figures: dict[str, dict[str, Any]] = Field(description="Plotly figures by name.")
 
 

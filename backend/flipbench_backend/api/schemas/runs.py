@@ -1,16 +1,16 @@
 """Runs, their traces and their solutions."""
 
-from typing import Any, Literal, TypeAlias
+from datetime import datetime
+from typing import Any
 
 from pydantic import Field
 
 from flipbench.problems.base import Number, Sense
 from flipbench.solvers.base import Device
-from flipbench.solvers.options import MaxSteps, Seed, Target, Threads, TimeLimit
-from flipbench_backend.api.schemas.common import Body, Id, Moment, Name, Reply, Word
+from flipbench.solvers.options import MaxSteps, Seed, Threads, TimeLimit
+from flipbench_backend.api.schemas.common import Body, Id, Name, Reply, Value, Word
 from flipbench_backend.api.schemas.instances import Checked
-
-Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+from flipbench_backend.store.models import Status
 
 
 class Config(Body):
@@ -27,13 +27,23 @@ class StopRules(Body):
     """A run stops at the first rule that is met. With neither a time limit nor a step budget it gets 10 s."""
 
     time_limit: TimeLimit | None = None
-    target: Target | None = None
+    target: Value | None = Field(None, description="Stop at this value or better, in the problem's own sense.")
     max_steps: MaxSteps | None = None
 
 
 class NewRun(Config, StopRules):
     instance_id: Id
     seed: Seed | None = None
+
+
+class PastAttempt(Reply):
+    """An attempt that was given up. Its best solution is kept."""
+
+    attempt: int
+    worker: str | None = Field(validation_alias="worker_name")
+    reason: str
+    elapsed: float | None
+    best: Number | None
 
 
 class Run(Reply):
@@ -45,6 +55,8 @@ class Run(Reply):
     experiment_id: int | None
     experiment_name: str | None
     label: str
+    colour: str
+    dash: str
     solver: str
     params: dict[str, Any] = Field(description="All parameters, defaults included.")
     seed: int
@@ -54,6 +66,7 @@ class Run(Reply):
     target: Number | None
     max_steps: int | None
     attempt: int
+    past_attempts: list[PastAttempt]
     error: str | None
     waiting: str | None = Field(description="Why a queued run has not started.")
     compiling: bool = Field(description="Whether the run's clock is stopped while its kernels compile.")
@@ -72,9 +85,9 @@ class Run(Reply):
     worker: str | None
     imported: bool
     command: str | None = Field(description="The shell command that repeats the run on the instance's original file.")
-    created_at: Moment
-    started_at: Moment | None
-    finished_at: Moment | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
 
 
 class Point(Reply):

@@ -1,12 +1,13 @@
 """Solvers, workers, health and signing in."""
 
+from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import Field
 
 from flipbench.problems.base import Kind
 from flipbench.solvers.base import Device
-from flipbench_backend.api.schemas.common import Body, Moment, Reply
+from flipbench_backend.api.schemas.common import Body, Reply
 
 
 class Solver(Reply):
@@ -25,10 +26,12 @@ class Worker(Reply):
     device: Device
     hardware: str
     threads: int
+    memory: int = Field(description="Bytes.")
+    version: str
     busy_threads: int
     run_ids: list[int]
     online: bool
-    last_seen: Moment
+    last_seen: datetime
 
 
 class Health(Reply):

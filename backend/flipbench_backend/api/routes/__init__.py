@@ -1,0 +1,1 @@
+"""The routes. Each is a few lines over the store and the services."""

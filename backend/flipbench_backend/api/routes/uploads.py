@@ -1,0 +1,108 @@
+"""Bringing instances and other solvers' traces in."""
+
+from typing import IO, Annotated
+
+from fastapi import APIRouter, Form, UploadFile
+from pydantic import Field
+from starlette.concurrency import run_in_threadpool
+
+from flipbench.analysis.imports import MOST_BYTES, read_traces
+from flipbench.formats import FORMATS, LimitError, ReadOptions
+from flipbench.formats.catalogue import GENERATORS
+from flipbench_backend.api.dependencies import Server
+from flipbench_backend.api.routes.experiments import create_experiment
+from flipbench_backend.api.schemas.common import LONGEST_NAME, Body, Id, Name, Page, Value, printable
+from flipbench_backend.api.schemas.experiments import Experiment
+from flipbench_backend.api.schemas.instances import Format, Generation, Generator, Instance, Uploaded
+from flipbench_backend.api.schemas.runs import Run
+from flipbench_backend.api.services import demo
+from flipbench_backend.api.services.backend import Backend
+from flipbench_backend.api.services.importing import import_runs
+from flipbench_backend.api.services.intake import Order, take_in
+from flipbench_backend.api.services.replies import show_instances, show_runs
+from flipbench_backend.store import models
+from flipbench_backend.store.queries import require_all
+
+router = APIRouter()
+
+
+class InstanceUpload(ReadOptions):
+    file: UploadFile
+    name: Name | None = Field(None, description="By default, the file's name.")
+    best_known: Value | None = Field(None, description="By default, the published value of a known instance.")
+
+
+class TraceUpload(Body):
+    file: UploadFile = Field(description="CSV, or an IOHprofiler zip.")
+    instance_id: Id | None = Field(None, description="By default, the instances that the file names.")
+    experiment_id: Id | None = Field(None, description="The experiment in whose plots the runs are to appear.")
+    label: Name | None = None
+    hardware: Name | None = None
+
+
+@router.post("/instances", status_code=201, tags=["Instances"])
+async def upload_instances(
+    server: Server, form: Annotated[InstanceUpload, Form(media_type="multipart/form-data")]
+) -> Uploaded:
+    """Store every instance in a file or an archive."""
+    options = ReadOptions(**form.model_dump(include=set(ReadOptions.model_fields)))
+    order = Order(
+        limits=server.limits,
+        name=form.name,
+        best_known=form.best_known,
+        filename=_filename(form.file),
+        options=options,
+    )
+    return await _take_in(server, order, form.file.file)
+
+
+@router.post("/instances/generate", status_code=201, tags=["Instances"])
+async def generate_instance(server: Server, body: Generation) -> Instance:
+    return (await _take_in(server, Order(limits=server.limits, **dict(body)))).items[0]
+
+
+@router.post("/demo", status_code=201, tags=["Experiments"])
+async def create_demo(server: Server) -> Experiment:
+    """Queue serial against parallel GOMEA on a generated torus."""
+    torus = await generate_instance(server, demo.TORUS)
+    return await run_in_threadpool(create_experiment, server, demo.experiment_on(torus.id))
+
+
+@router.get("/formats", tags=["Instances"])
+async def list_formats() -> Page[Format]:
+    return Page[Format].whole([Format(name=name, title=title) for name, title in FORMATS.items()])
+
+
+@router.get("/generators", tags=["Instances"])
+def list_generators() -> Page[Generator]:
+    generators = [
+        Generator(name=name, title=kind.title, description=kind.__doc__ or "", params_schema=kind.model_json_schema())
+        for name, kind in GENERATORS.items()
+    ]
+    return Page[Generator].whole(generators)
+
+
+@router.post("/imports", status_code=201, tags=["Runs"])
+def import_traces(server: Server, form: Annotated[TraceUpload, Form(media_type="multipart/form-data")]) -> Page[Run]:
+    """Store another solver's traces as runs, marked `imported`. Their values are taken on trust."""
+    if (form.file.size or 0) > MOST_BYTES:
+        raise LimitError(f"The file holds over {MOST_BYTES // 10**6} MB of traces. Import it in parts.")
+    traces = read_traces(form.file.file.read(), _filename(form.file))
+    run_ids = import_runs(server, traces=traces, **form.model_dump(exclude={"file"}))
+    with server.database.read() as session:
+        return Page[Run].whole(show_runs(server, session, require_all(session, models.Run, run_ids)))
+
+
+async def _take_in(server: Backend, order: Order, upload: IO[bytes] | None = None) -> Uploaded:
+    url = server.settings.effective_database_url
+    outcome = await take_in(server.database, database_url=url, order=order, upload=upload)
+
+    def show() -> list[Instance]:
+        with server.database.read() as session:
+            return show_instances(session, require_all(session, models.Instance, outcome.instance_ids))
+
+    return Uploaded(items=await run_in_threadpool(show), failures=outcome.failures)
+
+
+def _filename(file: UploadFile) -> str:
+    return printable(file.filename or "").replace("\\", "/").rpartition("/")[2][-LONGEST_NAME:] or "upload"

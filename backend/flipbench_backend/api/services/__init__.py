@@ -1,0 +1,1 @@
+"""What the routes do, in plain functions that know nothing of HTTP."""

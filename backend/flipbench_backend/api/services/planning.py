@@ -1,0 +1,135 @@
+"""From configurations, as users give them, to checked runs."""
+
+import itertools
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, TypedDict
+
+from pydantic import TypeAdapter, ValidationError
+
+from flipbench.errors import InputError, explain
+from flipbench.machine import total_memory
+from flipbench.solvers.base import Device, Solver
+from flipbench.solvers.options import RunOptions, Threads
+from flipbench.solvers.registry import default_solver, make_solver
+from flipbench_backend.api.schemas.experiments import SweptConfig
+from flipbench_backend.api.schemas.runs import StopRules
+from flipbench_backend.settings import Settings
+from flipbench_backend.store.models import Experiment, Instance
+
+_THREADS = TypeAdapter(Threads)
+
+
+class Config(TypedDict):
+    """One configuration, as an experiment stores it. With no solver, each instance gets its default one."""
+
+    label: str
+    position: int
+    solver: str | None
+    params: dict[str, Any]
+    threads: int
+    device: Device
+
+
+def count_configs(configs: Sequence[SweptConfig]) -> int:
+    return sum(math.prod(map(len, (config.sweep or {}).values())) for config in configs)
+
+
+def check_size(settings: Settings, *, instances: int, configs: int, seeds: int) -> None:
+    if (runs := instances * configs * seeds) > settings.max_experiment_runs:
+        raise InputError(
+            f"That makes {runs:,} runs ({instances:,} instances x {configs:,} configurations x {seeds:,} seeds), and "
+            f"the limit is {settings.max_experiment_runs:,}. Split the experiment, or raise "
+            "FLIPBENCH_MAX_EXPERIMENT_RUNS."
+        )
+
+
+def spell_out(
+    configs: Sequence[SweptConfig], *, instances: Sequence[Instance], taken: dict[str, int] | None = None
+) -> list[Config]:
+    """Each combination of each sweep, labelled, and placed after the `taken` labels."""
+    taken = taken or {}
+    defaults = {default_solver(instance.problem) for instance in instances}
+    default = defaults.pop() if len(defaults) == 1 else None
+    positions = itertools.count(max(taken.values(), default=-1) + 1)
+    spelled = [single for config in configs for single in _combinations(config, config.solver or default, positions)]
+    for label, count in Counter([*taken, *(config["label"] for config in spelled)]).items():
+        if count > 1:
+            raise InputError(f"Two configurations have the label {label!r}. Give each its own.")
+    return spelled
+
+
+def plan_runs(
+    settings: Settings,
+    *,
+    instances: Sequence[Instance],
+    configs: Sequence[Config],
+    seeds: Sequence[int],
+    rules: StopRules | Experiment,
+) -> list[dict[str, Any]]:
+    """The fields of each run. Seeds come before configurations, so that a comparison fills in evenly."""
+    time_limit = RunOptions(time_limit=rules.time_limit, max_steps=rules.max_steps).effective_time_limit
+    stops = {"time_limit": time_limit, "target": rules.target, "max_steps": rules.max_steps}
+    # With SQLite, every worker is on this machine.
+    local = settings.effective_database_url.startswith("sqlite")
+    memory = min(settings.max_run_memory, total_memory()) if local else settings.max_run_memory
+    runs = []
+    for instance in instances:
+        checked = [_checked(config, instance, memory) | stops for config in configs]
+        runs += [fields | {"seed": seed} for seed in seeds for fields in checked]
+    return runs
+
+
+def _combinations(config: SweptConfig, solver: str | None, positions: Iterator[int]) -> Iterator[Config]:
+    sweep = config.sweep or {}
+    for values in itertools.product(*sweep.values()):
+        swept = dict(zip(sweep, values, strict=True))
+        params, threads, device = (config.params or {}) | swept, config.threads or 1, config.device or "cpu"
+        if "threads" in swept:
+            try:
+                threads = _THREADS.validate_python(params.pop("threads"))
+            except ValidationError as error:
+                raise InputError(f"Bad threads in a sweep: {explain(error)}") from None
+        if solver:
+            params = make_solver(solver, params).model_dump(mode="json", include=set(params))
+        shown = {name: value for name, value in params.items() if value is not None or name in swept}
+        if config.label:
+            words = [config.label, *_assignments({name: params.get(name, threads) for name in swept})]
+        else:
+            shown |= {"threads": threads} if threads > 1 or "threads" in swept else {}
+            words = [solver or "default", *_assignments(shown), *([device] if device != "cpu" else [])]
+        yield Config(
+            label=" ".join(words),
+            position=next(positions),
+            solver=solver,
+            params=params,
+            threads=threads,
+            device=device,
+        )
+
+
+def _assignments(params: dict[str, Any]) -> list[str]:
+    return [f"{name}={as_text(value)}" for name, value in params.items()]
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+
+
+def _checked(config: Config, instance: Instance, memory: int) -> dict[str, Any]:
+    solver = make_solver(config["solver"] or default_solver(instance.problem), config["params"])
+    if refusal := _refusal(solver, config, instance, memory):
+        raise InputError(f"{config['label']} on {instance.name}: {refusal}")
+    return {**config, "instance_id": instance.id, "solver": solver.name, "params": solver.model_dump(mode="json")}
+
+
+def _refusal(solver: Solver, config: Config, instance: Instance, memory: int) -> str | None:
+    if refusal := solver.refusal(instance.shape, config["threads"], config["device"]):
+        return refusal
+    if (needed := solver.memory(instance.shape, config["threads"])) > memory:
+        return (
+            f"These parameters need about {needed / 1e9:,.1f} GB of memory, and a run may have {memory / 1e9:.1f} GB."
+        )
+    return None

@@ -1,0 +1,140 @@
+"""Storing runs and experiments, and then sending them to the workers."""
+
+from typing import Any, NamedTuple, cast
+
+from sqlalchemy.orm import Session
+
+from flipbench.errors import InputError
+from flipbench_backend.api.schemas.experiments import (
+    Estimate,
+    ExperimentChange,
+    Extension,
+    NewExperiment,
+    SweptConfig,
+)
+from flipbench_backend.api.schemas.runs import NewRun, StopRules
+from flipbench_backend.api.services.backend import Backend
+from flipbench_backend.api.services.forecast import Job, finish_times, obstacle
+from flipbench_backend.api.services.planning import Config, check_size, count_configs, plan_runs, spell_out
+from flipbench_backend.store import experiments
+from flipbench_backend.store.models import Experiment, Instance
+from flipbench_backend.store.queries import Conflict, require, require_all
+from flipbench_backend.store.workers import list_workers
+
+_STOP_RULES = tuple(StopRules.model_fields)
+
+
+class _Plan(NamedTuple):
+    experiment: Experiment
+    runs: list[dict[str, Any]]
+
+
+def queue_run(backend: Backend, *, request: NewRun) -> int:
+    config = SweptConfig(**request.model_dump(include=set(SweptConfig.model_fields)))
+    with backend.database.write() as session:
+        instances = [require(session, Instance, request.instance_id)]
+        configs = spell_out([config], instances=instances)
+        runs = plan_runs(
+            backend.settings, instances=instances, configs=configs, seeds=[request.seed or 0], rules=request
+        )
+        run_ids = experiments.insert_runs(session, experiment_id=None, runs=runs)
+    backend.queue.submit(run_ids)
+    return run_ids[0]
+
+
+def queue_experiment(backend: Backend, *, request: NewExperiment) -> int:
+    with backend.database.read() as session:
+        plan = _plan(backend, session, request)
+    return _queue(backend, plan)
+
+
+def estimate(backend: Backend, *, request: NewExperiment) -> Estimate:
+    with backend.database.read() as session:
+        experiment, runs = _plan(backend, session, request)
+        workers = list_workers(session, backend.settings)
+    jobs = sorted(Job(run["threads"], run["device"], run["time_limit"], 0) for run in runs)
+    warnings = {obstacle(threads, device, workers) for threads, device, _, _ in set(jobs)}
+    if request.target is not None and len(experiment.instance_ids) > 1:
+        warnings.add("The one target applies to every instance.")
+    limit = jobs[0].seconds
+    return Estimate(
+        runs=len(runs),
+        labels=[config["label"] for config in experiment.configs],
+        core_seconds=None if limit is None else limit * sum(job.threads for job in jobs),
+        seconds=finish_times(jobs, workers)[0],
+        warnings=sorted(filter(None, warnings)),
+    )
+
+
+def clone_experiment(backend: Backend, *, experiment_id: int, change: ExperimentChange) -> int:
+    with backend.database.read() as session:
+        original = require(session, Experiment, experiment_id)
+        instances = require_all(session, Instance, experiments.remaining_instance_ids(session, experiment=original))
+    if not instances:
+        raise Conflict("Every instance of this experiment has been deleted.")
+    clone = Experiment(
+        name=change.name or f"{original.name} (copy)",
+        notes=original.notes if change.notes is None else change.notes,
+        instance_ids=[instance.id for instance in instances],
+        **{name: getattr(original, name) for name in ("configs", "seeds", *_STOP_RULES)},
+    )
+    return _queue(backend, _Plan(clone, _runs_of(backend, clone, instances)))
+
+
+def extend_experiment(backend: Backend, *, experiment_id: int, extension: Extension) -> None:
+    """Queue the combinations that the experiment did not have."""
+    if not (extension.seeds or extension.configs or extension.instance_ids):
+        raise InputError("Give seeds, configs or instance_ids to add.")
+    with backend.database.write() as session:
+        experiment = require(session, Experiment, experiment_id, lock=True)
+        old_ids = experiments.remaining_instance_ids(session, experiment=experiment)
+        old = set(old_ids), {config["label"] for config in experiment.configs}, set(experiment.seeds)
+        instances = require_all(session, Instance, [*old_ids, *(extension.instance_ids or ())])
+        if not instances:
+            raise Conflict("Every instance of this experiment has been deleted.")
+        seeds = list(dict.fromkeys([*experiment.seeds, *(extension.seeds or ())]))
+        configs = len(experiment.configs) + count_configs(extension.configs or ())
+        check_size(backend.settings, instances=len(instances), configs=configs, seeds=len(seeds))
+        taken = experiments.positions(session, experiment=experiment)
+        added = spell_out(extension.configs or (), instances=instances, taken=taken)
+        experiment.instance_ids = [instance.id for instance in instances]
+        experiment.configs, experiment.seeds = [*experiment.configs, *map(dict, added)], seeds
+        runs = [
+            run
+            for run in _runs_of(backend, experiment, instances)
+            if not (run["instance_id"] in old[0] and run["label"] in old[1] and run["seed"] in old[2])
+        ]
+        run_ids = experiments.insert_runs(session, experiment_id=experiment_id, runs=runs)
+    backend.queue.submit(run_ids)
+
+
+def _plan(backend: Backend, session: Session, request: NewExperiment) -> _Plan:
+    given, seeds = request.configs or [SweptConfig()], list(dict.fromkeys(request.seeds or [0]))
+    check_size(
+        backend.settings, instances=len(set(request.instance_ids)), configs=count_configs(given), seeds=len(seeds)
+    )
+    instances = require_all(session, Instance, request.instance_ids)
+    others = f" and {len(instances) - 1} more" if len(instances) > 1 else ""
+    experiment = Experiment(
+        name=request.name or f"{instances[0].name}{others}",
+        notes=request.notes or "",
+        instance_ids=[instance.id for instance in instances],
+        configs=spell_out(given, instances=instances),
+        seeds=seeds,
+        **request.model_dump(include=set(_STOP_RULES)),
+    )
+    return _Plan(experiment, _runs_of(backend, experiment, instances))
+
+
+def _runs_of(backend: Backend, experiment: Experiment, instances: list[Instance]) -> list[dict[str, Any]]:
+    configs = cast(list[Config], experiment.configs)
+    return plan_runs(backend.settings, instances=instances, configs=configs, seeds=experiment.seeds, rules=experiment)
+
+
+def _queue(backend: Backend, plan: _Plan) -> int:
+    with backend.database.write() as session:
+        session.add(plan.experiment)
+        session.flush()
+        run_ids = experiments.insert_runs(session, experiment_id=plan.experiment.id, runs=plan.runs)
+    backend.queue.submit(run_ids)
+    return plan.experiment.id

@@ -1,0 +1,58 @@
+"""What is served beside the API: the dashboard, Plotly and the API's own documentation, all from this host."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.responses import HTMLResponse
+from fastapi.staticfiles import StaticFiles
+
+from flipbench_backend.resources import FRONTEND
+
+# FastAPI's own page starts Swagger UI from an inline script, which the content security policy forbids.
+_DOCS_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Flipbench REST API</title>
+<link rel="icon" href="vendor/swagger/favicon.png">
+<link rel="stylesheet" href="vendor/swagger/swagger-ui.css">
+<div id="docs"></div>
+<script src="vendor/swagger/swagger-ui-bundle.js"></script>
+<script src="docs.js"></script>
+</html>"""
+_DOCS_SCRIPT = 'SwaggerUIBundle({url: "api/v1/openapi.json", dom_id: "#docs", validatorUrl: null});'
+
+
+def _package_folder(package: str, folder: str) -> Path:
+    """Found without importing the package."""
+    spec = find_spec(package)
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).with_name(folder)
+
+
+_plotly_files = StaticFiles(directory=_package_folder("plotly", "package_data"))
+_router = APIRouter(include_in_schema=False)
+
+
+@_router.get("/vendor/plotly.min.js")
+async def plotly_script(request: Request) -> Response:
+    response = await _plotly_files.get_response("plotly.min.js", request.scope)
+    response.headers["Cache-Control"] = "public, max-age=86400"
+    return response
+
+
+@_router.get("/docs")
+async def docs_page() -> Response:
+    return HTMLResponse(_DOCS_PAGE)
+
+
+@_router.get("/docs.js")
+async def docs_script() -> Response:
+    return Response(_DOCS_SCRIPT, media_type="text/javascript")
+
+
+def add_site(app: FastAPI) -> None:
+    app.include_router(_router)
+    app.mount("/vendor/swagger", StaticFiles(directory=_package_folder("fastapi_offline", "static")))
+    app.frontend("/", directory=FRONTEND, fallback=None)
