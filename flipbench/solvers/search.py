@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -132,17 +133,17 @@ class Search:
                 self._slice_sizes[kernel] = min(fitting, max(size, 8 * amount))
 
     def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-        """Call `task` on each item, on the run's threads, and wait for all.
+        """Call `task` on each item, on the run's threads, and wait for all. The first runs on the calling thread.
 
         Each call gets an equal share of the steps left, so the result does not depend on how threads interleave.
         """
         work = list(enumerate(items))
         budget, steps_before = self.steps_left, self._ledger.steps
-        pending = iter(work)
+        first, pending = work[:1], iter(work[1:])
         outcomes: dict[int, Outcome] = {}
 
-        def drain() -> None:
-            for index, item in pending:
+        def drain(items: Iterable[tuple[int, Item]]) -> None:
+            for index, item in items:
                 self._task.index, self._task.steps_left = index, (budget + len(work) - 1 - index) // len(work)
                 try:
                     outcomes[index] = task(item)
@@ -155,11 +156,11 @@ class Search:
 
         def assist() -> None:
             with self._clock.working():
-                drain()
+                drain(pending)
 
         self._round += 1
         helpers = [self._pool.submit(assist) for _ in range(min(self.threads, len(work)) - 1)]
-        drain()
+        drain(chain(first, pending))
         with self._clock.working(-1):
             wait(helpers)
         for helper in helpers:

@@ -7,9 +7,8 @@ import numpy as np
 
 from flipbench.operators.lanes import LANES
 from flipbench.problems.base import Array, Bits
-from flipbench.solvers.base import Device
 from flipbench.solvers.fusion.cut import Cut, order_of
-from flipbench.solvers.fusion.replicas import Replicas, cpu_replicas
+from flipbench.solvers.fusion.replicas import Placement, Replicas, cpu_replicas
 from flipbench.solvers.fusion.scales import measure
 from flipbench.solvers.fusion.thresholds import TABLE_SIZE, Ramp
 from flipbench.solvers.search import Search
@@ -44,18 +43,13 @@ class Schedule(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, cut: Cut, search: Search, device: Device = "cpu") -> None:
+    def __init__(self, cut: Cut, search: Search, place: Placement = cpu_replicas) -> None:
         scales = measure(cut)
         search.check()
         self.cut = cut
         self._temperature = scales.temperature / scales.unit
-        if device == "cuda":
-            from flipbench.solvers.fusion.cuda_replicas import cuda_replicas
-
-            self._new_replicas, self.sweep_work = cuda_replicas(cut, scales, search)
-        else:
-            self._new_replicas, self.sweep_work = cpu_replicas(cut, scales)
-        self._pace = ("sweep", device, self.sweep_work.bit_length())
+        self._new_replicas, self.sweep_work = place(cut, scales)
+        self._pace = (place, self.sweep_work.bit_length())
 
     def anneal(self, task: Task, schedule: Schedule, start: tuple[Bits, Bits] | None = None) -> tuple[Array, Array]:
         """Anneal from random sides, or from a solution with some vertices free. Returns bits, and lanes best first."""

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from flipbench.solvers.fusion import Fusion
 from flipbench.solvers.fusion.annealing import Annealer, Schedule, Task
 from flipbench.solvers.fusion.balance import Balance
 from flipbench.solvers.fusion.cut import Cut, climb, cut_weight, order_of
 from flipbench.solvers.fusion.elites import Child, Elites
 from flipbench.solvers.fusion.moves import Move, Setting, enabled_moves, fuse_elites
-from flipbench.solvers.fusion.params import Fusion
+from flipbench.solvers.fusion.replicas import Placement
 from flipbench.solvers.search import Search
 
 FIRST_SWEEPS = 16
@@ -21,12 +22,12 @@ CLIMBING_SWEEPS = 8
 
 
 class Evolution:
-    def __init__(self, cut: Cut, params: Fusion, search: Search) -> None:
+    def __init__(self, cut: Cut, params: Fusion, search: Search, place: Placement) -> None:
         self.best = Child(-(2**63), np.zeros(order_of(cut), np.int8))
         self.work = 0
         """What one thread has done."""
         self._params, self._search = params, search
-        self._annealer = Annealer(cut, search, search.device)
+        self._annealer = Annealer(cut, search, place)
         self._moves = enabled_moves(params)
         self._balance = Balance(len(self._moves))
         self._elites, self._champions = self._new_pool(), self._new_pool()

@@ -27,14 +27,18 @@ class Layout(NamedTuple):
 
 def arrange(cut: Cut, scales: Scales) -> tuple[Layout, Array]:
     """The layout, and the vertex at each of its places."""
-    degrees = np.diff(cut.starts)
-    colours = greedy_colours(cut, np.argsort(-degrees, kind="stable"))
-    order = np.lexsort((degrees, scales.lane_bytes, colours))
+    colours = colour(cut)
+    order = np.lexsort((np.diff(cut.starts), scales.lane_bytes, colours))
     return _lay_out(cut, scales.unit, order, colours, scales.lane_bytes), order
 
 
+def colour(cut: Cut) -> Array:
+    """Colours from 1, given greedily from the highest degree down."""
+    return _greedy_colours(cut, np.argsort(-np.diff(cut.starts), kind="stable"))
+
+
 @allocating_kernel
-def greedy_colours(cut: Cut, order: Array) -> Array:
+def _greedy_colours(cut: Cut, order: Array) -> Array:
     colours, last_seen = np.zeros(len(order), np.int64), np.zeros(len(order) + 2, np.int64)
     for i in order:
         for edge in range(cut.starts[i], cut.starts[i + 1]):

@@ -5,15 +5,16 @@ import numpy as np
 from flipbench.operators.scoring import cut_score
 from flipbench.problems.base import Bits
 from flipbench.problems.graph import Graph
+from flipbench.solvers.fusion import Fusion
 from flipbench.solvers.fusion.components import split
 from flipbench.solvers.fusion.cut import as_cut, as_solution, climb, order_of
 from flipbench.solvers.fusion.evolution import Evolution
-from flipbench.solvers.fusion.params import Fusion
 from flipbench.solvers.fusion.reduction import Reduction, expand, reduce
+from flipbench.solvers.fusion.replicas import Placement, cpu_replicas
 from flipbench.solvers.search import Search
 
 
-def run_fusion(graph: Graph, params: Fusion, search: Search) -> None:
+def run_fusion(graph: Graph, params: Fusion, search: Search, place: Placement = cpu_replicas) -> None:
     def offer(sides: Bits) -> None:
         solution = as_solution(sides, len(graph.field))
         search.offer(cut_score(graph, solution), solution)
@@ -33,7 +34,7 @@ def run_fusion(graph: Graph, params: Fusion, search: Search) -> None:
 
     search.check()
     parts = split(reduction.core) if params.reduction else [(cut, np.arange(len(sides)))]
-    searches = [(Evolution(part, params, search), vertices) for part, vertices in parts]
+    searches = [(Evolution(part, params, search, place), vertices) for part, vertices in parts]
     while True:
         evolution, vertices = min(searches, key=lambda pair: pair[0].work / len(pair[1]))
         if evolution.advance():

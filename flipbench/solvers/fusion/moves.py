@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flipbench.problems.base import Array, Bits
+from flipbench.solvers.fusion import Fusion
 from flipbench.solvers.fusion.annealing import Annealer, Schedule, Task
 from flipbench.solvers.fusion.cut import lane_of, set_lane
 from flipbench.solvers.fusion.elites import Elites
-from flipbench.solvers.fusion.params import Fusion
 from flipbench.solvers.fusion.recombination import FEWEST_SWEEPS, fuse
 
 GROUP = 8

@@ -33,6 +33,8 @@ class Replicas(Protocol):
 
 ReplicaFactory = Callable[[Bits, Bits, np.random.Generator], Replicas]
 """Makes replicas that start from a solution, with a random side for each vertex that is marked free."""
+Placement = Callable[[Cut, Scales], tuple[ReplicaFactory, int]]
+"""Puts a graph on a device."""
 
 
 def is_dense(cut: Cut) -> bool:
