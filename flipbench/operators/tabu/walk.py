@@ -54,9 +54,9 @@ class Walker(NamedTuple):
     marks: Array
     """uint32[n]"""
     latest: Array
-    """uint32[moves]: the calendar entry that will free each tabu move, plus 1; 0 for the others."""
+    """uint32[moves]: the calendar entry, counted from 1, that will free each tabu move; 0 for the others."""
     calendar: Array
-    """uint32[ring, 3], by iteration: the first entry then due plus 1, the move then made, the next entry due with it."""
+    """uint32[ring, 3], by iteration: the first entry due then, the move made then, the next entry due with it."""
     random: Array
     state: Array
     """STATE[1]"""

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 TieRule: TypeAlias = Literal["stay", "move", "conditional"]
 Team: TypeAlias = Literal["portfolio", "team1", "team2", "team3"]
 
+MOST_PROHIBITED = 16
+
 _TIE_RULES: dict[str, TieRule] = {"st": "stay", "mv": "move", "mc": "conditional"}
 _VARIANT = re.compile(r"(st|mv|mc)(st|mv|mc)([12])ges(pr)?")
 
@@ -116,5 +118,5 @@ class Ges(Solver):
         return super().refusal(shape, threads, device)
 
     def memory(self, shape: Shape, threads: int) -> int:
-        model = shape.variables * (2 * self.elite_size + 64)
+        model = shape.variables * (2 * self.elite_size + MOST_PROHIBITED + 32)
         return len(self.member_rules(threads)) * (model + walker_memory(shape, self.local_search))
