@@ -16,7 +16,7 @@ class RankTest(NamedTuple):
     ahead: bool
     """Whether the sample tends to be above the baseline."""
     least_p: float
-    """The smallest p that samples of these sizes give without ties."""
+    """The smallest p that the exact test gives for samples of these sizes."""
 
 
 def ranks(scores: Sequence[Number]) -> list[float]:
@@ -44,7 +44,10 @@ def _test_ranks(sample: tuple[float, ...], baseline: tuple[float, ...]) -> RankT
     if len({*sample, *baseline}) == 1:
         return RankTest(1.0, False, least_p)
     outcome = mannwhitneyu(sample, baseline)
-    return RankTest(float(outcome.pvalue), bool(outcome.statistic < len(sample) * len(baseline) / 2), least_p)
+    # With ties SciPy approximates, and would find three equal runs against three significant.
+    return RankTest(
+        max(float(outcome.pvalue), least_p), bool(outcome.statistic < len(sample) * len(baseline) / 2), least_p
+    )
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

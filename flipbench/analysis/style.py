@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-# Okabe and Ito's colours for colour-blind readers, less the yellow and black that vanish on light or dark.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+# Four of Okabe and Ito's colours for colour-blind readers. Their others vanish on white or on black, so the last two
+# are those that stay furthest from the rest under simulated protanopia, deuteranopia and tritanopia.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#9054FC", "#9C603C")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
 DISTINCT_STYLES = len(COLOURS) * len(DASHES)

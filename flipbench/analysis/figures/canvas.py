@@ -97,8 +97,8 @@ def axis(title: str, log: bool = False, **more: Any) -> dict[str, Any]:
         "gridcolor": translucent(NEUTRAL, 0.2),
         "zeroline": False,
         "exponentformat": "power",
-        "minexponent": 4 if log else 9,
-        **({"minorloglabels": "complete"} if log else {}),
+        "minexponent": 1 if log else 9,
+        "separatethousands": True,
         **more,
     }
 
@@ -108,14 +108,14 @@ def compose(
 ) -> Figure:
     """`title` and `subtitle` must have been through `text`."""
     heading = {"text": title, "subtitle": {"text": subtitle, "font": {"size": 12}}, "font": {"size": 16}}
-    layout = {
+    layout: dict[str, Any] = {
         "title": heading | {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 20}},
         "xaxis": xaxis,
         "yaxis": yaxis,
         "font": {"family": "Helvetica, Arial, sans-serif", "size": 13, "color": "#222"},
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
-        "margin": {"l": 64, "r": 20, "t": 64 if subtitle else 48, "b": 52},
+        "margin": {"l": 64, "r": 20, "t": 74 if subtitle else 52, "b": 52},
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "tracegroupgap": 0},
         "hovermode": "closest",
@@ -124,8 +124,24 @@ def compose(
         "uirevision": "|".join([title, *(f"{side.get('title')}{side.get('type')}" for side in (xaxis, yaxis))]),
         **more,
     }
+    for side in ("x", "y", "x2", "y2"):
+        name = f"{side[0]}axis{side[1:]}"
+        if layout.get(name, {}).get("type") == "log":
+            lines = (line[side[0]] for line in data if line.get(f"{side[0]}axis", side[0]) == side and side[0] in line)
+            layout[name] = _log_ticks([at for line in lines for at in line if at and at > 0]) | layout[name]
     logs = {"log_x": xaxis.get("type") == "log", "log_y": yaxis.get("type") == "log"}
     return {"data": data, "layout": layout | {"meta": {"empty": None, "notes": [], **logs, **more.get("meta", {})}}}
+
+
+def _log_ticks(places: list[Number]) -> dict[str, Any]:
+    """Powers of ten on a long axis, and 1, 2, 5 on a short one. A count, unlike a spacing, adapts to zooming."""
+    decades = math.log10(max(places) / min(places)) if places else 0
+    if decades >= 2.2:
+        return {
+            "nticks": min(8, int(decades / 0.72)),
+            "minor": {"ticks": "outside", "ticklen": 3, "tickcolor": NEUTRAL},
+        }
+    return {"nticks": 3 if decades > 0.9 else 5, "tickformat": ",~g", "minorloglabels": "complete"}
 
 
 def blank(reason: str) -> Figure:
@@ -134,7 +150,3 @@ def blank(reason: str) -> Figure:
     message = {"text": words, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
     hidden = {"visible": False}
     return compose([], "", hidden, hidden, annotations=[message], meta={"empty": reason})
-
-
-def choose(asked: bool | None, default: bool) -> bool:
-    return default if asked is None else asked

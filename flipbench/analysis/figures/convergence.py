@@ -41,7 +41,7 @@ def convergence(comparison: Comparison) -> Figure:
 
 class _Pen:
     def __init__(self, comparison: Comparison, points: int) -> None:
-        self.values, self.log_x = ValueAxis(comparison), canvas.choose(comparison.view.log_x, True)
+        self.values, self.log_x = ValueAxis(comparison), comparison.view.log_x is not False
         self._points = points
         self._hover = f"{self.values.hover} at %{{x:.4~g}} {canvas.EFFORT_UNITS[comparison.view.x]}"
 

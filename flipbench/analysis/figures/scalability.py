@@ -41,10 +41,12 @@ def scalability(comparison: Comparison) -> Figure:
     notes = [f"No point at sizes where half or more of the runs miss: {some_of(missing)}."] if missing else []
     if any(symbol.endswith("-open") for series in data for symbol in series["marker"]["symbol"]):
         notes.append("An open marker has no upper bar: a tenth or more of its runs miss the target.")
+    sizes = sorted({instance.size for instance in comparison.instances})
+    ticks = {"tickvals": sizes, "tickformat": ",d"} if len(sizes) <= 8 else {}
     return canvas.compose(
         data,
         f"{view.x.title()} to {goal}",
-        canvas.axis("Variables", view.log_x is not False),
+        canvas.axis("Variables", view.log_x is not False, **ticks),
         canvas.axis(canvas.EFFORT_TITLES[view.x], view.log_y is not False),
         "Median and interdecile range over the runs at each size",
         meta={"notes": notes},
