@@ -53,7 +53,7 @@ class Job:
             self._solving.cancel()
             self._publisher.close(flush=ended is not None)
         if ended is not None:
-            logger.info("Run %d is %s, with best %s. %s", ended.id, ended.status, ended.best, ended.error or "")
+            logger.info("Run %d %s: %s", ended.id, ended.status, ended.error or f"best {ended.best}")
             self._queue.dispatch([ended])
         self._wait_for_solver()
         # After some CUDA errors, nothing works again in the same process.

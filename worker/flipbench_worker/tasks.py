@@ -32,7 +32,7 @@ logger = logging.getLogger(__name__)
 class PoolProcess:
     def __init__(self) -> None:
         self._settings, self._worker = Settings(), Identity.inherited()
-        self._database = Database(self._settings.effective_database_url)
+        self._database = Database(self._settings.effective_database_url, idle_limit=self._settings.heartbeat_timeout)
         self._queue = RunQueue(self._settings, self._database)
         self._cores = CoreQueue(self._worker.cores_file, self._worker.threads)
         self._problems = ProblemCache(self._database)

@@ -110,8 +110,7 @@ def _key(name: str, attempt: Attempt) -> str:
 
 def _add_event(pipe: Pipeline, kind: str, attempt: Attempt, experiment_id: int | None, data: dict[str, Any]) -> None:
     about = {"run_id": attempt.run_id, "experiment_id": experiment_id, "attempt": attempt.number}
-    fields: dict[Any, Any] = {"kind": kind, "run": attempt.run_id, "experiment": experiment_id or 0}
-    pipe.xadd(EVENTS, {**fields, "data": json.dumps(about | data)}, maxlen=MOST_EVENTS)
+    pipe.xadd(EVENTS, {"kind": kind, "data": json.dumps(about | data)}, maxlen=MOST_EVENTS)
 
 
 def _execute(pipe: Any) -> list[Any] | None:

@@ -28,8 +28,9 @@ class DatabaseUnavailable(RuntimeError):
 class Database:
     """Use one in one process only: its connections must not cross a fork."""
 
-    def __init__(self, url: str) -> None:
-        self.engine = _sqlite_engine(url) if url.startswith("sqlite") else _postgres_engine(url)
+    def __init__(self, url: str, *, idle_limit: float | None = None) -> None:
+        """PostgreSQL ends a transaction that idles for `idle_limit` seconds, so a frozen process keeps no lock."""
+        self.engine = _sqlite_engine(url) if url.startswith("sqlite") else _postgres_engine(url, idle_limit)
         self._writer = self.engine.execution_options(writes=True)
         # Several statements of one read see one state, as they do in SQLite.
         self._reader = (
@@ -98,12 +99,20 @@ def _sqlite_engine(url: str) -> Engine:
     return engine
 
 
-def _postgres_engine(url: str) -> Engine:
+def _postgres_engine(url: str, idle_limit: float | None) -> Engine:
     try:
         address = make_url(url).set(drivername="postgresql+psycopg")
         options = {name: value for name, value in _POSTGRES_OPTIONS.items() if name not in address.query}
-        return create_engine(address, connect_args=options, pool_pre_ping=True, max_overflow=15)
+        engine = create_engine(address, connect_args=options, pool_pre_ping=True, max_overflow=15)
     except ImportError:
         raise InputError("PostgreSQL needs its driver: pip install 'flipbench[postgres]'") from None
     except (ValueError, exc.ArgumentError):
         raise InputError("FLIPBENCH_DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/NAME.") from None
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: Any) -> None:
+        if idle_limit is not None:
+            connection.execute(f"SET idle_in_transaction_session_timeout = {int(1000 * idle_limit)}")
+            connection.commit()
+
+    return engine
