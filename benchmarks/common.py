@@ -9,6 +9,7 @@ from typing import Any
 
 from flipbench.errors import InputError
 from flipbench.problems.base import Number, Problem
+from flipbench.problems.known import known_value
 from flipbench.solvers.harness import Run
 from flipbench.solvers.options import RunOptions
 from flipbench.solvers.registry import make_solver
@@ -32,6 +33,13 @@ def gset(name: str) -> Problem:
     return read(published(f"gset/{name}.txt"))
 
 
+def best_known(problem: Problem) -> int:
+    known = known_value(problem.fingerprint)
+    if known is None:
+        raise InputError(f"{problem} is not a known instance. Is its file intact?")
+    return known.value
+
+
 def solve(problem: Problem, solver: str, params: Mapping[str, Any] | None = None, **options: Any) -> Result:
     return Run(problem, make_solver(solver, params), RunOptions(**options)).execute()
 
@@ -48,6 +56,10 @@ def median_best(results: Iterable[Result]) -> Number:
 
 def seconds(time: float) -> str:
     return "not reached" if math.isinf(time) else f"{time:.3g} s"
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "**not met**"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -55,4 +55,4 @@ class Elites:
         self._weights[lane], self._packed[lane] = child.weight, np.packbits(child.sides)
         set_lane(self.bits, lane, child.sides)
         self.ranked.insert(not_worse, lane)
-        return improves / (1 + not_worse)
+        return improves / (1 + not_worse) ** 1.5

@@ -16,8 +16,8 @@ GROWTH = 1 / 100
 """An anneal takes this share of all the work so far, so anneals lengthen for as long as the run lasts."""
 EARLY_SWEEPS = 400
 """Up to this length they grow much faster: fusing poor solutions is wasted effort."""
-PATIENCE = 150
-"""Rounds without a better elite after which the pool counts as converged."""
+PATIENCE = 100
+"""Rounds of the usual length without a better elite after which the pool counts as converged."""
 CLIMBING_SWEEPS = 8
 
 
@@ -31,7 +31,8 @@ class Evolution:
         self._moves = enabled_moves(params)
         self._balance = Balance(len(self._moves))
         self._elites, self._champions = self._new_pool(), self._new_pool()
-        self._rounds = self._idle_rounds = 0
+        self._rounds = 0
+        self._idle_rounds = 0.0
         self._reunited = False
 
     def advance(self) -> bool:
@@ -47,7 +48,7 @@ class Evolution:
         self._balance.credit(chosen, work, reward)
         self.work += work
         self._rounds += 1
-        self._idle_rounds = self._idle_rounds + 1 if elites.best.weight == record else 0
+        self._idle_rounds = self._idle_rounds + self._moves[chosen].length if elites.best.weight == record else 0
         improved = elites.best.weight > self.best.weight
         if improved:
             self.best = elites.best
@@ -70,16 +71,16 @@ class Evolution:
     def _make_child(self, task: Task, move: Move) -> Child:
         params, cut = self._params, self._annealer.cut
         hot = params.hot * move.heat
-        schedule = Schedule(params.sweeps or self._sweeps(), hot, min(hot, params.cold), params.resampling)
+        schedule = Schedule(params.sweeps or self._sweeps(move), hot, min(hot, params.cold), params.resampling)
         sides = move.make(task, Setting(params, self._annealer, self._elites, schedule))
         climb(cut, sides, CLIMBING_SWEEPS)  # Lanes may have rounded the weights.
         task.search.advance(1, children=1)
         task.work += 4 * len(cut.neighbours)
         return Child(cut_weight(cut, sides), sides)
 
-    def _sweeps(self) -> int:
+    def _sweeps(self, move: Move) -> int:
         so_far = self.work / self._annealer.sweep_work
-        return int(max(FIRST_SWEEPS, min(so_far, EARLY_SWEEPS), so_far * GROWTH))
+        return int(max(FIRST_SWEEPS, min(so_far, EARLY_SWEEPS), so_far * GROWTH * move.length))
 
     def _renew(self) -> None:
         """A converged pool first meets the champions of earlier pools. When that too is spent, a new one starts."""

@@ -36,17 +36,19 @@ class Move(NamedTuple):
     make: Callable[[Task, Setting], Bits]
     heat: float
     """The starting temperature, as a multiple of the parameter `hot`."""
-    elites_needed: int
+    length: float
+    """Its sweeps, as a multiple of the current anneal length."""
+    elites_needed: int = 0
 
 
 def enabled_moves(params: Fusion) -> list[Move]:
-    moves = [Move(restart, 0.85, 0), Move(restart, 1.2, 0)]
+    moves = [Move(restart, 0.9, 1), Move(restart, 1.2, 4), Move(restart, 1.0, 1 / 8)]
     if params.recombination:
-        moves += [Move(blend, 1.15, 0)]
+        moves += [Move(blend, 1.15, 1 / 4)]
     if params.reheating:
-        moves += [Move(reheat, 0.5, 1), Move(reheat, 0.65, 1), Move(cross, 0.5, 4), Move(cross, 0.7, 4)]
+        moves += [Move(reheat, 0.5, 1, 1), Move(reheat, 0.65, 2, 1), Move(cross, 0.5, 1 / 2, 4), Move(cross, 0.7, 1, 4)]
     if params.contraction:
-        moves += [Move(fuse_elites, 1.1, 2)]
+        moves += [Move(fuse_elites, 1.1, 1 / 2, 2)]
     return moves
 
 
@@ -57,7 +59,7 @@ def restart(task: Task, setting: Setting) -> Bits:
 
 def blend(task: Task, setting: Setting) -> Bits:
     """Anneal briefly without resampling, so that the replicas stay independent, and fuse them all, eight at a time."""
-    schedule = setting.schedule._replace(sweeps=max(100, setting.schedule.sweeps // 2), resample=False)
+    schedule = setting.schedule._replace(resample=False)
     bits, ranked = setting.annealer.anneal(task, schedule)
     cut, groups = setting.annealer.cut, max(1, len(ranked) // GROUP)
     inner = setting.core_schedule._replace(sweeps=max(FEWEST_SWEEPS, schedule.sweeps // GROUP))
@@ -88,7 +90,7 @@ def fuse_elites(task: Task, setting: Setting) -> Bits:
     elites, annealer = setting.elites, setting.annealer
     count = min(len(elites), int(task.random.integers(4, 13)))
     parents = [elites.ranked[rank] for rank in np.sort(task.random.choice(len(elites), count, replace=False))]
-    work = setting.schedule.sweeps * annealer.sweep_work // 2
+    work = setting.schedule.sweeps * annealer.sweep_work
     return fuse(task, annealer.cut, elites.bits, parents, setting.schedule._replace(sweeps=FEWEST_SWEEPS), work)
 
 

@@ -1,0 +1,57 @@
+"""How often, and how soon, Fusion reaches the best-known cuts."""
+
+import statistics
+
+from benchmarks.common import INSTANCES, best_known, gset, median_best, seconds, solve, table, time_to, verdict
+
+LARGE_TARGETS = {
+    "G35": 7686, "G55": 10297, "G63": 27020, "G65": 5562, "G70": 9594, "G72": 7006, "G77": 9938, "G81": 14056,
+}  # fmt: skip
+
+
+def run(quick: bool) -> str:
+    seeds, scale = (range(1), 0.01) if quick else (range(5), 1.0)
+    return f"{_small_graphs(10 * scale, seeds)}\n\n{_large_graphs(60 * scale, seeds)}"
+
+
+def _small_graphs(limit: float, seeds: range) -> str:
+    names = [f"G{number}" for number in range(1, 55) if (INSTANCES / f"gset/G{number}.txt").exists()]
+    times, misses = {}, []
+    for name in names:
+        problem = gset(name)
+        known = best_known(problem)
+        runs = [solve(problem, "fusion", seed=seed, threads=2, target=known, time_limit=limit) for seed in seeds]
+        if median_best(runs) >= known:
+            times[name] = statistics.median(time_to(result, known) for result in runs)
+        else:
+            misses.append(f"{name} (median {median_best(runs)}, best {max(r.best or 0 for r in runs)}, known {known})")
+    slowest = ", ".join(f"{name} {seconds(times[name])}" for name in sorted(times, key=lambda name: -times[name])[:5])
+    return f"""Two threads, defaults, medians of {len(seeds)} seeds. Runs stop at the best-known cut.
+
+In {limit:g} s Fusion has the best-known cut on **{len(times)} of {len(names)}** graphs among G1 to G54. Target 42 of 47:
+{verdict(len(times) >= 42)}. Half of those take under {seconds(statistics.median(times.values()))}; the slowest are
+{slowest}. Missed: {"; ".join(misses) or "none"}."""
+
+
+def _large_graphs(limit: float, seeds: range) -> str:
+    rows, met = [], True
+    for name, target in LARGE_TARGETS.items():
+        problem = gset(name)
+        known = best_known(problem)
+        runs = [solve(problem, "fusion", seed=seed, threads=2, target=known, time_limit=limit) for seed in seeds]
+        met &= median_best(runs) >= target
+        to_target, to_known = (statistics.median(time_to(r, value) for r in runs) for value in (target, known))
+        hits = f"{sum((result.best or 0) >= known for result in runs)} of {len(runs)}"
+        rows.append((name, median_best(runs), target, seconds(to_target), known, seconds(to_known), hits))
+    header = (
+        "Graph",
+        f"Cut in {limit:g} s",
+        "Target",
+        "Time to target",
+        "Best known",
+        "Time to best known",
+        "Runs there",
+    )
+    return f"""{table(header, rows)}
+
+All targets: {verdict(met)}. The best-known cuts of G72, G77 and G81 are proved optimal."""
