@@ -53,7 +53,7 @@ def estimate(backend: Backend, *, request: NewExperiment) -> Estimate:
         experiment, runs = _plan(backend, session, request)
         workers = list_workers(session, backend.settings)
     jobs = sorted(Job(run["threads"], run["device"], run["time_limit"], 0) for run in runs)
-    warnings = {obstacle(threads, device, workers) for threads, device, _, _ in set(jobs)}
+    warnings = {obstacle(job.threads, job.device, workers) for job in set(jobs)}
     if request.target is not None and len(experiment.instance_ids) > 1:
         warnings.add("The one target applies to every instance.")
     limit = jobs[0].seconds
