@@ -70,11 +70,13 @@ def _colour_greedily(
         for variable in range(tree.firsts[current], tree.stops[current]):
             reached += _mark_ancestors(tree, variable, current, marks, colours)
             for use in range(interactions.use_starts[variable], interactions.use_starts[variable + 1]):
-                subfunction = interactions.uses[use]
+                subfunction = np.uint32(interactions.uses[np.uint64(use)])
                 if marks.subfunctions[subfunction] != current:
                     marks.subfunctions[subfunction] = current
                     for member in range(interactions.starts[subfunction], interactions.starts[subfunction + 1]):
-                        reached += _mark_ancestors(tree, interactions.members[member], current, marks, colours)
+                        reached += _mark_ancestors(
+                            tree, interactions.members[np.uint64(member)], current, marks, colours
+                        )
                 work -= 1
             if reached == len(sequence):
                 break
@@ -91,8 +93,8 @@ def _colour_greedily(
 def _mark_ancestors(tree: Tree, leaf: int, current: int, marks: _Marks, colours: Array) -> int:
     """Mark the sets that hold a variable, and their colours. Returns how many were not marked before."""
     node, reached = np.int64(leaf), 0
-    while node != NONE and marks.sets[node] != current:
-        marks.sets[node] = marks.colours[colours[node]] = current
-        node = tree.parents[node]
+    while node != NONE and marks.sets[np.uint64(node)] != current:
+        marks.sets[np.uint64(node)] = marks.colours[np.uint32(colours[np.uint64(node)])] = current
+        node = tree.parents[np.uint64(node)]
         reached += 1
     return reached

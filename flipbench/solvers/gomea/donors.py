@@ -5,7 +5,7 @@ gives each individual a uniformly random donor. Those whose donor would change n
 take a donor that is known to differ: one with the other value of a random varying variable of the set.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,8 +17,9 @@ from flipbench.solvers.gomea.words import ONE, ZERO, count_bits, lowest_bits, ro
 
 UNIFORM_DRAWS = 2
 
-Donors = tuple[np.uint64, ...]
-"""Four pairs of an address (block << 6 | lane) and the lanes that use it: two rotations, then two single donors."""
+Donors: TypeAlias = Any
+"""Words in four pairs, each an address (block << 6 | lane) and the lanes that use it: two rotations, then two single
+donors."""
 DONOR_FIELDS = 8
 
 

@@ -13,7 +13,7 @@ from flipbench.operators.lanes import LANES
 from flipbench.problems.base import Array
 from flipbench.problems.graph import Graph
 from flipbench.problems.landscape import TABLES, Landscape
-from flipbench.solvers.gomea.objective import by_terms
+from flipbench.solvers.gomea.objective import WEIGHTS_PER_SUM, by_terms
 from flipbench.solvers.gomea.words import ZERO, repeat
 
 SCRATCH_SIZE = 3 * LANES
@@ -48,6 +48,8 @@ def _add_signed(gains: Any, weight: int, changing: np.uint64, losing: np.uint64)
 def _add_graph_gains(
     graph: Graph, genes: Array, flips: Array, first: int, stop: int, gains: Any, scratch: Array
 ) -> Any:
+    """Edges are summed in lanes of the weights' own type, which are emptied into `gains` before they can overflow."""
+    recent, room = repeat(0, graph.weights), WEIGHTS_PER_SUM
     for variable in range(np.uint64(first), np.uint64(stop)):
         flipping, own = flips[variable], genes[variable]
         if not flipping:
@@ -55,9 +57,13 @@ def _add_graph_gains(
         if graph.field[variable]:
             gains = _add_signed(gains, graph.field[variable], flipping, own)
         for edge in range(np.uint64(graph.starts[variable]), np.uint64(graph.starts[variable + np.uint64(1)])):
+            if room == 0:
+                gains = lanes.add(gains, lanes.widen(recent, graph.field))
+                recent, room = repeat(0, graph.weights), WEIGHTS_PER_SUM
             neighbour = np.uint32(graph.neighbours[edge])
-            gains = _add_signed(gains, graph.weights[edge], flipping & ~flips[neighbour], own ^ genes[neighbour])
-    return gains
+            recent = _add_signed(recent, graph.weights[edge], flipping & ~flips[neighbour], own ^ genes[neighbour])
+            room -= 1
+    return lanes.add(gains, lanes.widen(recent, graph.field))
 
 
 def _add_landscape_gains(

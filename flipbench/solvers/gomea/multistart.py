@@ -39,11 +39,11 @@ def run(solver: Gomea, problem: Problem, search: Search) -> None:
         create: Callable[[int], Population]
         if search.device == "cuda":
             from flipbench.gpu.launch import open_gpu
-            from flipbench.solvers.gomea.cuda_population import CudaPopulation, Device
+            from flipbench.solvers.gomea.cuda_population import CudaPopulation, DeviceModel
 
-            device = Device(stack.enter_context(open_gpu(search)), model)
+            device = DeviceModel(stack.enter_context(open_gpu(search)), model)
             create, size = partial(CudaPopulation, device, search=search), 16 * LANES
-            memory = min(memory, device.gpu.free_memory() // 2)
+            memory = min(memory, device.gpu.free_memory() // 4)
         elif solver.mode == "parallel":
             create, size = partial(CpuPopulation, model, search=search), LANES * search.threads
         else:

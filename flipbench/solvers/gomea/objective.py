@@ -11,20 +11,22 @@ from scipy import sparse
 from flipbench.operators.jit import Kernel, kernel
 from flipbench.problems.base import Array, Number, Problem
 from flipbench.problems.graph import Graph
-from flipbench.problems.landscape import Landscape, MkProblem
+from flipbench.problems.landscape import TABLES, Landscape, MkProblem
 from flipbench.problems.quadratic import Quadratic
 from flipbench.solvers.search import Search
 
 Terms: TypeAlias = Graph | Landscape
 
 FIXED_POINT_BITS = 60
+WEIGHTS_PER_SUM = 16
 
 
 class Objective(NamedTuple):
     """Real weights are held in fixed point, which is finer than their rounding noise and never drifts."""
 
     terms: Terms
-    """A graph's weights have a type that holds any score and any change of score."""
+    """The type of a graph's field holds any score and any change of score. That of its weights is the narrowest that
+    holds a sum of WEIGHTS_PER_SUM of them, as narrow vector lanes are several times quicker."""
     noise: int
     """Scores no further apart than this are equal."""
     exponent: int | None
@@ -45,8 +47,11 @@ def objective_of(problem: Problem) -> Objective:
         weights, field = (np.ldexp(real, exponent).astype(np.int64) for real in (graph.weights, graph.field))
         noise = math.ceil(math.ldexp(problem.score_noise, exponent)) if total else 0
         return Objective(graph._replace(weights=weights, field=field), noise, exponent)
-    dtype = np.int32 if total < 2**31 - 1 else np.int64
-    weights, field = (whole.astype(dtype, copy=False) for whole in (graph.weights, graph.field))
+    wide = narrow = np.dtype(np.int32 if total < 2**31 - 1 else np.int64)
+    largest_sum = WEIGHTS_PER_SUM * int(max(graph.weights.max(initial=0), -graph.weights.min(initial=0)))
+    if wide == np.int32 and largest_sum < 2**15:
+        narrow = np.dtype(np.int8 if largest_sum < 2**7 else np.int16)
+    weights, field = graph.weights.astype(narrow, copy=False), graph.field.astype(wide, copy=False)
     return Objective(graph._replace(weights=weights, field=field), 0, None)
 
 
@@ -55,7 +60,20 @@ def variable_count(terms: Terms) -> int:
 
 
 def gain_type(terms: Terms) -> np.dtype:
-    return (terms.weights if isinstance(terms, Graph) else terms.values).dtype
+    return (terms.field if isinstance(terms, Graph) else terms.values).dtype
+
+
+def use_count(terms: Terms) -> int:
+    """How many times variables occur in terms."""
+    return len(terms.neighbours if isinstance(terms, Graph) else terms.uses)
+
+
+def score_of_zeros(terms: Terms) -> int:
+    if isinstance(terms, Graph) or len(terms.starts) == 1:
+        return 0
+    if terms.form == TABLES:
+        return int(terms.values[:: 1 << terms.starts[1]].sum())
+    return int(terms.values[np.maximum.reduceat(terms.negated, terms.starts[:-1]) > 0].sum())
 
 
 def by_terms(for_graph: Callable[..., Any], for_landscape: Callable[..., Any]) -> Kernel:

@@ -7,12 +7,10 @@ import numpy as np
 
 from flipbench.operators.lanes import LANES
 from flipbench.problems.base import Array, Bits
-from flipbench.problems.graph import Graph
-from flipbench.problems.landscape import TABLES
 from flipbench.solvers.gomea.donors import Generation
 from flipbench.solvers.gomea.lane_evaluation import SCRATCH_SIZE
 from flipbench.solvers.gomea.linkage import Model
-from flipbench.solvers.gomea.objective import Terms, gain_type
+from flipbench.solvers.gomea.objective import gain_type, score_of_zeros, use_count
 from flipbench.solvers.gomea.parallel_mixing import TURN, Cursor, Pool, find_carriers, mix_blocks, score_block
 from flipbench.solvers.gomea.population import Elitist, HostPopulation, Population, Variation, variation_of
 from flipbench.solvers.search import Search
@@ -103,16 +101,3 @@ class CpuPopulation(ParallelPopulation, HostPopulation):
             if turn[0]["block"] > share[-1]:
                 break
         return score, solution
-
-
-def use_count(terms: Terms) -> int:
-    """How many times variables occur in terms."""
-    return len(terms.neighbours if isinstance(terms, Graph) else terms.uses)
-
-
-def score_of_zeros(terms: Terms) -> int:
-    if isinstance(terms, Graph) or len(terms.starts) == 1:
-        return 0
-    if terms.form == TABLES:
-        return int(terms.values[:: 1 << terms.starts[1]].sum())
-    return int(terms.values[np.maximum.reduceat(terms.negated, terms.starts[:-1]) > 0].sum())

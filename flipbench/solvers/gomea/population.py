@@ -26,9 +26,12 @@ class Elitist:
         """Put a solution in the run's trace. Any thread may."""
         self._search.offer(self._objective.problem_score(int(score)), solution)
 
+    def is_beaten_by(self, score: int) -> bool:
+        return int(score) > self.score + self.noise
+
     def challenge(self, score: int, solution: Bits) -> None:
         """Report a solution, and make it the elitist if it is better."""
-        if score > self.score + self.noise:
+        if self.is_beaten_by(score):
             self.score, self.solution = int(score), solution
             self.report(score, solution)
 

@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from flipbench.operators.jit import inline
-from flipbench.operators.lanes import LANES
+from flipbench.operators.lanes import LANES, load
 
 ZERO, ONE, ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 
@@ -47,11 +47,16 @@ def count_bits(word: np.uint64) -> np.int64:
 
 
 @intrinsic
-def repeat(_: Any, number: types.Integer, like: Any) -> Any:
-    """Lanes of `like`'s type that all hold this number."""
+def repeat(typing: Any, number: types.Integer, like: Any) -> Any:
+    """Lanes that all hold this number, in the type of `like`, which is lanes or an array."""
+    if isinstance(like, types.Array):
+        result = typing.resolve_function_type(typing.resolve_value_type(load), (like, types.intp), {}).return_type
+    else:
+        result = like
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
-        first = builder.insert_element(ir.Constant(arguments[1].type, None), arguments[0], cgutils.int32_t(0))
+        empty = ir.Constant(context.get_value_type(result), None)
+        first = builder.insert_element(empty, arguments[0], cgutils.int32_t(0))
         return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))
 
-    return like(like.dtype, like), generate
+    return result(like.dtype, like), generate
