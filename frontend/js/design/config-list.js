@@ -54,14 +54,24 @@ function configEditor(config, name, { solvers, instances, onChange }, actions) {
   const picker = h("div", { class: "segments solvers", role: "group", "aria-label": "Solver" });
   const body = h("div", { class: "stack" });
   const refusals = solvers.map((solver) => refusal(solver, instances()));
+  const label = textInput({ value: config.label, placeholder: "auto", maxlength: 200 });
+  label.oninput = () => {
+    Object.assign(config, { label: label.value, inherited: false });
+    onChange();
+  };
+
+  function onEdit() {
+    if (config.inherited) label.value = config.label = "";
+    onChange();
+  }
 
   /** @param {Solver} solver */
   function choose(solver) {
     if (solver.name === config.solver) return;
     const device = solver.devices.includes(config.device) ? config.device : "cpu";
-    Object.assign(config, { solver: solver.name, params: {}, label: "", device });
+    Object.assign(config, { solver: solver.name, params: {}, device });
     show();
-    onChange();
+    onEdit();
   }
 
   function show() {
@@ -73,13 +83,13 @@ function configEditor(config, name, { solvers, instances, onChange }, actions) {
     patch(picker, solvers.map(choice));
     const solver = solvers.find(({ name }) => name === config.solver) ?? solvers[0];
     const parameters = parametersOf(solver.params_schema);
-    const fields = parameters.map((parameter) => parameterField(parameter, config.params, onChange));
+    const fields = parameters.map((parameter) => parameterField(parameter, config.params, onEdit));
     const others = parameters.slice(PARAMETERS_IN_VIEW);
     fill(
       body,
       refusals.some(Boolean) && h("small", null, refusals.filter(Boolean).join(" ")),
       h("p", { class: "muted" }, solver.description.split("\n\n")[0]),
-      h("div", { class: "fields three" }, runFields(config, solver, onChange)),
+      h("div", { class: "fields three" }, field("Label", label), runFields(config, solver, onEdit)),
       h("div", { class: "fields" }, fields.slice(0, PARAMETERS_IN_VIEW)),
       others.length > 0 &&
         h(
@@ -98,7 +108,7 @@ function configEditor(config, name, { solvers, instances, onChange }, actions) {
 
 /** @type {(config: DraftConfig, solver: Solver, onChange: () => void) => HTMLElement[]} */
 function runFields(config, solver, onChange) {
-  /** @type {(name: "label" | "threads" | "device", text: string) => void} */
+  /** @type {(name: "threads" | "device", text: string) => void} */
   const set = (name, text) => {
     config[name] = text;
     onChange();
@@ -109,15 +119,9 @@ function runFields(config, solver, onChange) {
     ["cpu", "CPU"],
     ["cuda", gpu ? "GPU" : `GPU (${solver.title} has no GPU kernels)`, !gpu],
   ];
-  const label = textInput({
-    value: config.label,
-    placeholder: "auto",
-    maxlength: 200,
-    oninput: () => set("label", label.value),
-  });
+
   const threads = textInput({ value: config.threads, placeholder: "1", oninput: () => set("threads", threads.value) });
   return [
-    field("Label", label),
     field("Threads", threads),
     field(
       "Device",

@@ -6,7 +6,13 @@ import { parametersOf, parseValues, writeValue } from "./schema.js";
 
 /** @import { Experiment, Instance, Solver } from "../lib/types.js" */
 
-/** @typedef {{ label: string, solver: string, params: Record<string, string>, threads: string, device: string }} DraftConfig */
+/**
+ * A label that is `inherited` came with a preset or a clone, and is dropped when what it describes is changed.
+ * @typedef {{
+ *   label: string, inherited?: boolean, solver: string, params: Record<string, string>, threads: string,
+ *   device: string,
+ * }} DraftConfig
+ */
 
 /**
  * @typedef {{
@@ -49,7 +55,12 @@ export const newDraft = (solvers, instances) => ({
  */
 export const PRESETS = {
   "Serial against parallel GOMEA": () =>
-    ["serial", "parallel"].map((mode) => ({ label: `GOMEA ${mode}`, solver: "gomea", params: { mode } })),
+    ["serial", "parallel"].map((mode) => ({
+      label: `GOMEA ${mode}`,
+      inherited: true,
+      solver: "gomea",
+      params: { mode },
+    })),
   "Every solver": (solvers, instances) =>
     solvers.filter((solver) => !refusal(solver, instances)).map(({ name }) => ({ solver: name })),
 };
@@ -62,7 +73,14 @@ export function draftOf(experiment, solvers) {
     const typed = parametersOf(solver.params_schema)
       .filter(({ name, default: usual }) => params[name] != null && writeValue(params[name]) !== writeValue(usual))
       .map(({ name }) => [name, writeValue(params[name])]);
-    return { label, solver: solver.name, params: Object.fromEntries(typed), threads: String(threads), device };
+    return {
+      label,
+      inherited: true,
+      solver: solver.name,
+      params: Object.fromEntries(typed),
+      threads: String(threads),
+      device,
+    };
   });
   return {
     name: `${experiment.name.slice(0, 190)} (copy)`,

@@ -1,9 +1,21 @@
 import { get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { PROBLEMS, SENSES } from "../lib/format.js";
 import { button, inlineField, select } from "../ui/controls.js";
 import { notice } from "../ui/states.js";
 
 /** @import { Choice, Refusal } from "../lib/types.js" */
+
+export const QUADRATIC = ["maxcut", "qubo", "ising"];
+
+/** @type {Refusal} */
+export const ANOTHER_PROBLEM = {
+  detail: "The new reading will replace this one.",
+  choices: [
+    { name: "problem", question: "Which problem is it?", options: QUADRATIC, meanings: PROBLEMS },
+    { name: "sense", question: "In which sense?", options: Object.keys(SENSES), meanings: SENSES },
+  ],
+};
 
 /**
  * Why a file was not read, with the choices that would let it be. None is made for the user, since a wrong guess

@@ -1,14 +1,14 @@
 /** Uploading instance files: progress, the server's questions, and how each was read. */
 
 import { href } from "../lib/address.js";
-import { ApiError, upload } from "../lib/api.js";
+import { ApiError, remove, upload } from "../lib/api.js";
 import { fill, h, patch } from "../lib/dom.js";
 import { count, plural, value } from "../lib/format.js";
 import { progressBar, tag } from "../ui/badges.js";
 import { button, linkButton } from "../ui/controls.js";
-import { notice } from "../ui/states.js";
+import { notice, toast } from "../ui/states.js";
 import { dropzone } from "./dropzone.js";
-import { question } from "./question.js";
+import { ANOTHER_PROBLEM, QUADRATIC, question } from "./question.js";
 
 /** @import { Instance, Refusal } from "../lib/types.js" */
 
@@ -26,8 +26,8 @@ export function uploader(signal, onAdded) {
   // Files go one at a time, which leaves connections free for the rest of the page.
   let line = Promise.resolve();
 
-  /** @type {(file: File, place: HTMLElement, answers?: Record<string, string | number>) => void} */
-  function send(file, place, answers = {}) {
+  /** @type {(file: File, place: HTMLElement, answers?: Record<string, string | number>, replaced?: number) => void} */
+  function send(file, place, answers = {}, replaced) {
     fill(place, h("small", null, "Waiting…"));
     /** @param {number} share */
     const showProgress = (share) =>
@@ -42,16 +42,25 @@ export function uploader(signal, onAdded) {
       const sameFile = { ...answers, ...(failure.index && { index: failure.index }) };
       fill(
         part,
-        question(failure, (more) => send(file, part, { ...sameFile, ...more })),
+        question(failure, (more) => send(file, part, { ...sameFile, ...more }, replaced)),
       );
       return part;
     };
+    /** @param {Instance} instance */
+    const reread = ({ id }) =>
+      question(ANOTHER_PROBLEM, (more) => send(file, place, { ...answers, problem: "", sense: "", ...more }, id));
     line = line.then(async () => {
       try {
         showProgress(0);
         /** @type {{ items: Instance[], failures: Refusal[] }} */
         const { items, failures } = await upload("/instances", file, answers, showProgress);
-        fill(place, outcome(items), failures.map(explain));
+        const lone = items.length === 1 && !failures.length && !answers.index && items[0];
+        const again =
+          lone &&
+          QUADRATIC.includes(lone.problem) &&
+          button("Read it as another problem…", () => fill(place, outcome(items), reread(lone)), { class: "small" });
+        fill(place, outcome(items), h("div", { class: "row" }, again), failures.map(explain));
+        if (replaced) await discard(replaced);
         for (const { id } of items) added.add(id);
         const address = href("/experiments/new", { instance_id: [...added].join(",") });
         fill(
@@ -68,6 +77,15 @@ export function uploader(signal, onAdded) {
         fill(place, (failures.length ? failures : [{ detail, choices }]).map(explain));
       }
     });
+  }
+
+  /**
+   * Remove a first reading that a second has replaced. The server keeps it if it already has runs.
+   * @param {number} id
+   */
+  async function discard(id) {
+    added.delete(id);
+    await remove(`/instances/${id}`).catch((error) => toast(error.message, "error"));
   }
 
   /** @param {File} file */

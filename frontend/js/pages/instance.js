@@ -1,7 +1,7 @@
 import { href } from "../lib/address.js";
 import { download, get, getFigure } from "../lib/api.js";
 import { fill, h, patch } from "../lib/dom.js";
-import { PROBLEMS, SENSES, TERMS, count, date, duration, value, words } from "../lib/format.js";
+import { PROBLEMS, SENSES, TERMS, count, date, duration, plural, value, words } from "../lib/format.js";
 import { statusChanges, watch } from "../lib/watch.js";
 import { deleteInstance, editBestKnown, rename } from "../instances/dialogs.js";
 import { bestSolution, recordNotice, solutionChecker } from "../instances/solutions.js";
@@ -74,7 +74,7 @@ export async function instancePage({ id, signal }) {
       stat("Variables", count(instance.variables)),
       stat(words(TERMS[problem]), count(instance.terms)),
       stat("Best known", [value(best_known), action("Edit", editBestKnown, "quiet small writes")], standing),
-      stat("Best here", value(instance.best), `over ${count(instance.runs)} runs`),
+      stat("Best here", value(instance.best), `over ${plural(instance.runs, "run")}`),
     );
     patch(best, bestSolution(instance));
   }
@@ -114,6 +114,7 @@ const reading = ({ description, formula, warnings, filename, format, fingerprint
 function structure({ id, name }, signal) {
   const body = cardBody(loading());
   const gallery = createGallery(signal, name);
+  gallery.element.classList.add("small");
   /** @type {() => Promise<void>} */
   const refresh = watch({
     signal,

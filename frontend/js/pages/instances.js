@@ -31,7 +31,10 @@ const COLUMNS = [
     title: "Best known",
     sort: "best_known",
     class: "number",
-    cell: ({ best_known, best_known_status }) => [best_known_status === "optimal" && tag("optimal"), value(best_known)],
+    cell: ({ best_known, best_known_status }) => [
+      best_known_status === "optimal" && tag("optimal", "before"),
+      value(best_known),
+    ],
   },
   {
     title: "Best here",

@@ -31,7 +31,7 @@ export async function runPage({ id, signal }) {
   const first = await get(path);
   /** @type {import("../lib/watch.js").Interest} */
   const follows = (event) => event.run_id === id;
-  const query = { run_id: id, seeds: "single" };
+  const query = { run_id: id };
   const trace = figurePanel({ signal, path: "/compare", query, follows, name: () => `run ${id}` }, new View(), TRACE);
   const gallery = createGallery(signal, `run ${id}`);
   const [controls, notices, stats] = [

@@ -74,7 +74,7 @@ export function figurePanel({ signal, path, query, follows, name }, view, kinds 
         "div",
         { class: "row" },
         h("div", { class: "slot" }, OPTIONS.some(param) && button("Reset", reset, { class: "quiet" })),
-        h("div", { class: "segments" }, view.controls(SCALES, known)),
+        h("div", { class: "chips" }, view.controls(SCALES, known)),
       ),
     );
   }

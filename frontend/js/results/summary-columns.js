@@ -72,7 +72,7 @@ export function resultColumns(summary) {
       stacked(h("a", { href: href(`/instances/${id}`) }, name), target != null && `target ${value(target)}`),
   };
   return [
-    instance,
+    ...(summary.instances.length > 1 ? [instance] : []),
     { title: "Configuration", sort: "label", class: "name", cell: (row) => configuration(row.config) },
     figure("n", "Runs", "The runs behind the averages", runsBehind),
     figure("best", "Best", "The best of all runs", (row) => h("strong", null, value(row.best))),

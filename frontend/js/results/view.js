@@ -63,23 +63,22 @@ const CONTROLS = {
       String(chosenInstance(known)?.id),
       choose,
     );
-    return instances.length > 1 && inlineField("Instance", chooser);
+    return instances.length > 1 && inlineField(known.meta ? "Instance" : "Target on", chooser);
   },
   baseline(view, { summary, meta }) {
     const labels = summary?.configs.map(({ label }) => label) ?? [];
-    const chosen = param("baseline") ?? meta?.baseline ?? summary?.baseline ?? "";
-    const chooser = select(
-      labels.map((label) => [label, label]),
-      chosen,
-      (baseline) => view.set({ baseline }),
-    );
+    const chosen = param("baseline") ?? (meta ?? summary)?.baseline ?? "";
+    /** @type {import("../ui/controls.js").Option[]} */
+    const options = labels.map((label) => [label, label]);
+    if (!labels.includes(chosen)) options.unshift([chosen, chosen || "auto"]);
+    const chooser = select(options, chosen, (baseline) => view.set({ baseline }));
     return labels.length > 1 && inlineField("Baseline", chooser);
   },
   x: choice("x", "Effort", ["time", "Time"], ["steps", "Steps"]),
   y: choice("y", "Quality", ["value", "Value"], ["gap", "Gap"]),
   seeds: choice("seeds", "Seeds", ["folded", "Median"], ["single", "Each seed"]),
   scale_by: choice("scale_by", "Scale by", ["auto", "Auto"], ["threads", "Threads"], ["members", "Members"]),
-  compare_by: choice("compare_by", "Test by", ["value", "By value"], ["time", "By time"]),
+  compare_by: choice("compare_by", "Test by", ["value", "Test values"], ["time", "Test times"]),
   time: (view) => numberField(view, { name: "time", label: "At time (s)", placeholder: "end", parse: parseDuration }),
   target(view, known) {
     const target = known.meta ? known.meta.target : chosenInstance(known)?.target;

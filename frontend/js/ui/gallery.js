@@ -21,12 +21,12 @@ export function createGallery(signal, subject) {
     element,
     /** @param {Record<string, Figure>} figures */
     async show(figures) {
-      for (const [name, figure] of Object.entries(figures)) {
-        const shown = cards.get(name) ?? figureCard(signal, subject, name);
-        if (!cards.has(name)) element.append(shown.element);
-        cards.set(name, shown);
-        await shown.show(figure);
+      for (const name of Object.keys(figures).filter((name) => !cards.has(name))) {
+        const added = figureCard(signal, subject, name);
+        cards.set(name, added);
+        element.append(added.element);
       }
+      await Promise.all(Object.entries(figures).map(([name, figure]) => cards.get(name)?.show(figure)));
     },
   };
 }
@@ -38,7 +38,7 @@ export function createGallery(signal, subject) {
  */
 function figureCard(signal, subject, name) {
   const plot = createPlot(signal, `${name}.`);
-  const toggles = h("div", { class: "segments" });
+  const toggles = h("div", { class: "chips" });
   const counts = h("div", { class: "card-body" });
   const saving = /** @type {const} */ (["svg", "png"]).map((format) =>
     button(format.toUpperCase(), () => plot.save(format, `${subject} ${name}`), { class: "quiet" }),

@@ -79,7 +79,7 @@ export function dataTable(options) {
         "tr",
         null,
         selection?.cell(ids[index]),
-        columns.map((column) => h("td", { class: column.class }, column.cell(row))),
+        columns.map((column) => h("td", { class: column.class }, h("div", null, column.cell(row)))),
       ),
     );
     patch(body, scroller(label, head, rows), total > pageSize && pager(total));
