@@ -1,3 +1,63 @@
-"""Solvers for Max-Cut, QUBO and other pseudo-Boolean problems."""
+"""Solvers for Max-Cut, QUBO and other pseudo-Boolean problems.
+
+Names are imported on first use, so that the command line and the server start without NumPy or Numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from flipbench.errors import InputError, SolverError
+    from flipbench.formats import read
+    from flipbench.formats.objects import from_dimod, from_matrix, from_networkx
+    from flipbench.problems.base import Problem, Shape
+    from flipbench.problems.quadratic import Quadratic
+    from flipbench.solvers.base import Solver
+    from flipbench.solvers.result import Result
+    from flipbench.solvers.search import Search
+    from flipbench.solving import solve
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Problem",
+    "Quadratic",
+    "Result",
+    "Search",
+    "Shape",
+    "Solver",
+    "SolverError",
+    "from_dimod",
+    "from_matrix",
+    "from_networkx",
+    "read",
+    "solve",
+]
+
+_HOMES = {
+    "InputError": "errors",
+    "Problem": "problems.base",
+    "Quadratic": "problems.quadratic",
+    "Result": "solvers.result",
+    "Search": "solvers.search",
+    "Shape": "problems.base",
+    "Solver": "solvers.base",
+    "SolverError": "errors",
+    "from_dimod": "formats.objects",
+    "from_matrix": "formats.objects",
+    "from_networkx": "formats.objects",
+    "read": "formats",
+    "solve": "solving",
+}
+
+if not TYPE_CHECKING:  # Type checkers would take any misspelt name for valid.
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -5,8 +5,8 @@ import re
 from flipbench.errors import InputError
 from flipbench.formats.errors import Choice, ChoiceNeeded, LineError, quoted
 from flipbench.formats.notation import is_number
-from flipbench.formats.readers.edge_columns import is_id, names_ends
-from flipbench.formats.readers.edge_list import VARTYPE
+from flipbench.formats.readers.edge_columns import is_id, names_ends, names_weight
+from flipbench.formats.readers.edge_list import SNAP_COUNTS, VARTYPE
 from flipbench.formats.readers.qplib import SENSES
 from flipbench.formats.scanner import Line, Scanner
 
@@ -145,12 +145,19 @@ def _matrix_or_edges(scanner: Scanner, lines: list[Line], rows: list[list[str]])
     named = not any(map(is_number, rows[0])) or (not rows[0][0] and len(rows) > 1 and bool(rows[1][0]))
     body = rows[1:] if named and len(rows) > 1 else rows
     width = len(body[0])
-    all_numbers = all(is_number(cell) for row in body[:3] for cell in row[1:] if cell) and width > 1
-    if named and names_ends(rows[0]) and width <= 4 * _WIDEST_EDGE_LIST and not _repeats_header(rows):
+    # One bad cell does not stop a wide table from being a matrix, whose reader will then name it.
+    others = sum(not is_number(cell) for row in body[:3] for cell in row[1:] if cell)
+    all_numbers = width > 1 and others <= (width > 3 and len(body) > 2)
+    square = all_numbers and scanner.complete and _could_be_square(body, named)
+    if any(SNAP_COUNTS.search(line.text) for line in scanner.head):
         return "edgelist"
+    if named and names_ends(rows[0]) and not _repeats_header(rows):
+        plain_pairs = width == 2 and all(is_id(cell) for row in body for cell in row)
+        if names_weight(rows[0]) or plain_pairs or not (square or width > 4 * _WIDEST_EDGE_LIST):
+            return "edgelist"
     if all_numbers and (width > _WIDEST_EDGE_LIST or _repeats_header(rows)):
         return "dense-csv"
-    if all_numbers and scanner.complete and _could_be_square(body, named):
+    if square:
         ids = [column for column in zip(*body, strict=False) if all(map(is_id, column)) or not is_number(column[0])]
         if width > 3 or len(ids) < 2 or (width == 2 and not all(map(is_id, body[0] + body[-1]))):
             return "dense-csv"
@@ -160,7 +167,7 @@ def _matrix_or_edges(scanner: Scanner, lines: list[Line], rows: list[list[str]])
     if all_numbers and width > 3 and not named and scanner.complete and len(body) < width:
         return "dense-csv"
     regular = sum(len(row) == width for row in body)
-    if width < 2 or 2 * regular <= len(body) or (len(rows) == 1 and named):
+    if width < 2 or 2 * regular <= len(body) or (len(rows) == 1 and named) or rows[0][0].startswith(("<", "{")):
         raise LineError(lines[0].number, f"{quoted(lines[0].text)} does not start any layout that Flipbench knows.")
     return "edgelist"
 
@@ -177,9 +184,9 @@ def _could_be_square(body: list[list[str]], named: bool) -> bool:
     if any(len(row) != width for row in body):
         return width > 3 and height == width
     if height == width:
-        return is_number(body[0][0])
+        return is_number(body[-1][0])
     if width == height + 1:
-        return height > 2 and (_counts([row[0] for row in body]) or not is_number(body[0][0]))
+        return height > 2 and (_counts([row[0] for row in body]) or not is_number(body[-1][0]))
     return not named and height == width + 1 and _counts(body[0]) and (width > 3 or _has_matrix_pattern(body[1:]))
 
 

@@ -12,6 +12,7 @@ from flipbench.formats.decoding import text_chunks
 from flipbench.formats.detection import detect_format
 from flipbench.formats.numbers import LARGEST_EXACT_FLOAT
 from flipbench.formats.options import ReadOptions
+from flipbench.formats.readers import networkx_text
 from flipbench.formats.readers.cnf import read_cnf
 from flipbench.formats.readers.dense import NPY_MAGIC, read_dense, read_npy
 from flipbench.formats.readers.dimacs_graph import read_dimacs_graph
@@ -61,6 +62,9 @@ def _read_text(
     pieces = itertools.chain([start], rest)
     if options.format == "dimod-json" or (options.format is None and _JSON.match(start)):
         return read_dimod_json(pieces, options, budget, warnings)
+    if options.format in (None, "edgelist") and networkx_text.FIRST_LINE.match(start):
+        options = options.model_copy(update={"format": "edgelist", "header": "no", "weight": "3"})
+        return read_edge_list(Scanner(networkx_text.with_plain_weights(pieces, warnings), options, budget, warnings))
     scanner = Scanner(pieces, options, budget, warnings)
     if not scanner.head:
         raise InputError("The file is empty.")

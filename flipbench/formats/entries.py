@@ -74,7 +74,8 @@ def check_total(weights: Array, lines: Array, *, factor: int = 1, limit: Number 
     limit = limit or (exact.LARGEST_REAL_TOTAL if weights.dtype.kind == "f" else exact.LARGEST_INTEGER_TOTAL)
     if exact.largest_magnitude(weights) * len(weights) * factor > limit:
         with np.errstate(over="ignore"):
-            over = np.cumsum(np.abs(weights), dtype=np.float64) > limit / factor
+            real = weights.dtype.kind == "f"
+            over = np.cumsum(np.abs(weights), dtype=np.float64 if real else np.uint64) > limit // factor
         if over.any():
             reason = f"By here the absolute weights add up to more than {limit:.3g}, so sums of them could overflow."
             raise LineError(lines[over.argmax()], reason)

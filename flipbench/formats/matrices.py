@@ -1,6 +1,9 @@
 """Square matrices as problems, for dense files and for arrays in memory."""
 
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from flipbench.formats.errors import counted
 from flipbench.formats.repeats import nearly_equal
@@ -41,12 +44,29 @@ def dense_problem(matrix: Array, kind: Kind, sense: Sense, warnings: list[str], 
         tails.append(columns.astype(np.int32))
         weights.append(exact.as_weights(summed[rows, columns]))
     if kind == "maxcut" and both_ways and not merged:
-        why = "The matrix is not symmetric, so the" if merge else "The"
-        warnings.append(f"{why} weights of {counted(both_ways, 'pair')} listed both ways were summed, as two arcs.")
+        warnings.append(_summed(both_ways, asked=not merge))
     linear, offset = diagonal_terms(matrix.diagonal().copy(), kind, warnings)
     pairs = [np.concatenate(parts) for parts in (heads, tails, weights)]
     del heads, tails, weights
     return Quadratic(kind, sense, size, *pairs, linear=linear, offset=offset)
+
+
+def sparse_problem(matrix: Any, kind: Kind, sense: Sense, warnings: list[str]) -> Quadratic:
+    """The same for a SciPy sparse matrix."""
+    listed = matrix.tocoo()
+    values = exact.as_weights(listed.data)
+    exact.checked_total(values)
+    whole = sparse.csr_array((values.astype(np.result_type(values, np.int64)), (listed.row, listed.col)), matrix.shape)
+    upper, lower = sparse.triu(whole, 1, "csr"), sparse.triu(whole.T, 1, "csr")
+    upper.eliminate_zeros()
+    lower.eliminate_zeros()
+    both_ways = upper.astype(bool).multiply(lower.astype(bool)).nnz
+    merged = kind == "maxcut" and both_ways == upper.nnz == lower.nnz and nearly_equal(upper.data, lower.data).all()
+    if kind == "maxcut" and both_ways and not merged:
+        warnings.append(_summed(both_ways, asked=False))
+    pairs = (upper if merged else upper + lower).tocoo()
+    linear, offset = diagonal_terms(whole.diagonal(), kind, warnings)
+    return Quadratic(kind, sense, whole.shape[0], pairs.row, pairs.col, pairs.data, linear=linear, offset=offset)
 
 
 def diagonal_terms(diagonal: Array, kind: Kind, warnings: list[str]) -> tuple[Array | None, Number]:
@@ -60,3 +80,8 @@ def diagonal_terms(diagonal: Array, kind: Kind, warnings: list[str]) -> tuple[Ar
         return None, 0
     warnings.append("The diagonal was added up as a constant, since s·s = 1. To give fields, list terms as `i i h`.")
     return None, exact.exact_sum(diagonal)
+
+
+def _summed(pairs: int, *, asked: bool) -> str:
+    why = "The" if asked else "The matrix is not symmetric, so the"
+    return f"{why} weights of {counted(pairs, 'pair')} listed both ways were summed, as two arcs."

@@ -10,6 +10,7 @@ from flipbench.formats.numbers import NOT_FINITE, NUMBER, parse_numbers
 from flipbench.problems.base import Array, Number
 
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u2009\u202f\u3000\u201c\u201d", '--    ""')
+_GROUPING_SPACE = re.compile(r"(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9]))")
 _QUOTED = re.compile(r'"[^"\n]*"')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _MARKED = re.compile(r"[+-]?[0-9][0-9.,]*[0-9]([eE][+-]?[0-9]+)?")
@@ -40,8 +41,7 @@ class Notation:
 
     def blanked(self, text: str) -> str:
         """The text with spaces for separators and quotes, and plain minus signs."""
-        if not text.isascii():
-            text = text.translate(_TYPOGRAPHY)
+        text = _plain(text, cells=self.separator is not None)
         if self.separator == "," and '"' in text:  # A comma inside quotes belongs to its number.
             parts = text.split('"')
             parts[::2] = [part.replace(",", " ") for part in parts[::2]]
@@ -61,9 +61,9 @@ class Notation:
     def column(self, cells: Sequence[str], lines: Sequence[int]) -> Array:
         """The numbers in some cells, one each."""
         text = "\n".join(cells)
-        data = (text if text.isascii() else text.translate(_TYPOGRAPHY)).encode()
+        data = _plain(text).encode()
         if len(data.split()) != len(cells) or not all(cells) or b"\t" in data:
-            place = next(place for place, cell in enumerate(cells) if not is_number(cell))
+            place = next((place for place, cell in enumerate(cells) if not is_number(cell)), 0)
             fault = f"{quoted(cells[place])} is not a number." if cells[place] else "A number is missing."
             raise LineError(lines[place], fault)
         return self.numbers(data, max(map(len, cells)), lines.__getitem__)
@@ -110,8 +110,13 @@ class Notation:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is meant as a number, in any notation, finite or not."""
-    cell = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
+    cell = _plain(cell)
     return bool(NUMBER.fullmatch(cell) or _MARKED.fullmatch(cell) or NOT_FINITE.fullmatch(cell))
+
+
+def _plain(text: str, *, cells: bool = True) -> str:
+    """ASCII for typographic signs. Within `cells`, a no-break space may group thousands."""
+    return text if text.isascii() else (_GROUPING_SPACE.sub("", text) if cells else text).translate(_TYPOGRAPHY)
 
 
 def _separator(lines: Sequence[str]) -> str | None:

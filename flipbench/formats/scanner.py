@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import string
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from flipbench.problems.base import Array
 _HEAD_LINES = 200
 _HEAD_CHUNKS = 16
 _ROW = re.compile(r'^[ \t,;"]*[^\s,;"].*', re.MULTILINE)
-_LOOKS_LIKE_COMMENT = re.compile(r'[ \t"]*([#%!]|//|c(\s|$))', re.IGNORECASE)
+_NO_ERROR_CELL = r"(?!#(?:DIV/0!|N/A\b|REF!|VALUE!|NAME\?|NUM!))"  # what a spreadsheet writes for a failed formula
+_LOOKS_LIKE_COMMENT = re.compile(r'[ \t"]*([#%!]|//|```|c(\s|$))', re.IGNORECASE)
 
 
 class Line(NamedTuple):
@@ -72,10 +74,10 @@ class Scanner:
 
         With `trailing`, so does any of the marks, and so does any text after a number.
         """
-        pattern = rf'^[ \t"]*(?:[{marks}]|//).*|[ \t]#(?:[ \t].*|[^,;\n]*)$'
+        pattern = rf'^[ \t"]*{_NO_ERROR_CELL}(?:[{marks}]|//|```).*|[ \t]{_NO_ERROR_CELL}#(?:[ \t].*|[^,;\n]*)$'
         if trailing:
             pattern += rf"|(?<=[0-9.])[ \t]+(?!nan|inf)[a-z({marks}].*"
-        self._marks = marks + "#/" + ("aeiou" if trailing else "")
+        self._marks = marks + "#/`" + (string.ascii_letters if trailing else "")
         self._comment = re.compile(pattern, re.MULTILINE | re.IGNORECASE)
 
     def rows(self) -> list[Line]:

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal, TypeAlias
 
@@ -26,6 +27,7 @@ Style: TypeAlias = Literal["txt", "csv", "json"]
 _TRUTHS = {"true": "1", "false": "0"}
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "'")
 _MOST_HEADINGS = 4
+_COLUMN_NAMES = (("variable", "label", "vertex", "node", "name", "id"), ("value", "spin", "bit", "side", "partition"))
 
 
 def write_solution(problem: Problem, solution: ArrayLike, style: Style = "txt") -> str:
@@ -58,6 +60,8 @@ def read_solution(data: bytes, problem: Problem) -> Bits:
         return _from_json(load_json(text), problem)
     if problem.kind == "maxsat" and (lines := re.findall(r"^v[ \t](.*)", text, re.MULTILINE)):
         return _from_literals(" ".join(lines).split(), problem)
+    if problem.kind == "maxsat" and re.fullmatch(r"-?1\s+-?2\s[-\d\s]*", text):
+        return _from_literals(text.split(), problem)
     if text.startswith("[") and text.endswith("]"):  # as NumPy prints an array
         return _from_table(read_table(text[1:-1].encode()), problem)
     return _from_table(read_table(files[0]), problem)
@@ -98,11 +102,14 @@ def _from_table(table: Table, problem: Problem) -> Bits:
         (_, names), (line, cells) = rows[-2:]
         if len(set(names)) == size and not set(names) <= {"-1", "0", "1"}:  # a row of labels above a row of values
             return _by_label(names, _cells_as_bits(table, cells, [line] * size, problem), [line] * size, problem)
+    rows = _named_columns(rows)
     headings = next((place for place, row in enumerate(rows[: _MOST_HEADINGS + 1]) if _holds_values(row)), 0)
     rows = rows[headings:]
     if not rows:
         raise InputError("The solution file has no values.")
-    if all(len(row.cells) == 2 for row in rows) and (2 * len(rows) != size or not _only_values(rows)):
+    if len(rows) == size > 2 and all(re.fullmatch(r"[+-]?[01],0+", ",".join(row.cells)) for row in rows):
+        rows = [Row(line, cells[:1]) for line, cells in rows]  # one column, with decimal commas
+    if all(len(row.cells) == 2 for row in rows) and (len(rows), size) != (1, 2):
         lines = [row.line for row in rows]
         names, cells = ([row.cells[column] for row in rows] for column in (0, 1))
         return _by_label(names, _cells_as_bits(table, cells, lines, problem), lines, problem)
@@ -115,6 +122,16 @@ def _from_table(table: Table, problem: Problem) -> Bits:
     return problem.as_bits(_cells_as_bits(table, cells, lines, problem))
 
 
+def _named_columns(rows: list[Row]) -> list[Row]:
+    """Only the label and the value of each row, if a header says where they are."""
+    for place, (_, cells) in enumerate(rows[:_MOST_HEADINGS]):
+        names = [cell.lower() for cell in cells]
+        labels, values = ([names.index(name) for name in known if name in names] for known in _COLUMN_NAMES)
+        if labels and values and all(len(row.cells) > max(labels[0], values[0]) for row in rows[place:]):
+            return [Row(row.line, [row.cells[labels[0]], row.cells[values[0]]]) for row in rows[place + 1 :]]
+    return rows
+
+
 def _holds_values(row: Row) -> bool:
     """Whether a row is past the title and header. pandas heads an unnamed column `,0`."""
     return (
@@ -122,10 +139,6 @@ def _holds_values(row: Row) -> bool:
         and len(row.cells) > row.cells.count("") * 2
         and (len(row.cells) <= 2 or is_number(row.cells[-2]))
     )
-
-
-def _only_values(rows: list[Row]) -> bool:
-    return {row.cells[0] for row in rows} <= {"-1", "0", "1", "+1"}
 
 
 def _cells_as_bits(table: Table, cells: list[str], lines: list[int], problem: Problem) -> Bits:
@@ -153,6 +166,8 @@ def _by_label(names: Sequence[Hashable], bits: Bits, lines: Sequence[int] | None
         places.update(zip(map(spelling, labels), range(size), strict=True))
     solution = np.full(size, -1, np.int8)
     for row, name in enumerate(names):
+        if name not in places and isinstance(name, str):
+            name = unicodedata.normalize("NFC", name)  # macOS may store an accent apart from its letter.
         if name not in places:
             raise _fault(lines, row, f"The problem has no variable {quoted(str(name))}.")
         if solution[places[name]] >= 0:

@@ -45,6 +45,8 @@ def read_cnf(scanner: Scanner) -> list[Reading]:
         raise LineError(
             place, f"The header announces {counted(count, 'clause')}, but the file has {len(ends):,}.{hint}"
         )
+    if name == "wcnf-2022" and (spread := stream.lines[firsts] != stream.lines[ends]).any():
+        raise LineError(stream.lines[firsts[spread.argmax()]], "The clause does not end with 0.")
     literals = _checked_literals(scanner, stream.values[is_literal], stream.lines[is_literal], variables)
     starts = np.concatenate([[0], np.cumsum(is_literal, dtype=np.int64)[ends]])
     hard, weights = stream.marked[firsts], None

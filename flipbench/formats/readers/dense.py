@@ -1,6 +1,7 @@
 """Dense matrices, as text and as `.npy`."""
 
 import io
+import itertools
 import re
 from collections.abc import Hashable, Iterator, Sequence
 from tokenize import TokenError
@@ -18,6 +19,7 @@ from flipbench.formats.objective import choose_objective
 from flipbench.formats.options import ReadOptions
 from flipbench.formats.reading import Reading
 from flipbench.formats.scanner import Line, Scanner
+from flipbench.formats.tables import rows_of
 from flipbench.problems import weights as exact
 from flipbench.problems.base import Array
 
@@ -33,11 +35,11 @@ def read_dense(scanner: Scanner) -> list[Reading]:
         line = scanner.line("the size")
         size, cells = scanner.count(line.words[0], line.number), cells[1:]
         scanner.budget.check(line.number, variables=size, terms=size * size)
-    named = bool(cells) and not all(map(is_number, cells[0][1:] or cells[0]))
+    named = bool(cells) and 2 * sum(map(is_number, filter(None, cells[0]))) < len(cells[0]) - cells[0].count("")
     has_header = named or scanner.options.header == "yes" or (len(cells) > 1 and _has_corner(cells[0], cells[1]))
     header = scanner.line("the header") if has_header else None
-    first_row = cells[has_header] if len(cells) > has_header else []
-    row_names: list[str] | None = [] if first_row and first_row[0] and not is_number(first_row[0]) else None
+    openers = [row[0] for row in cells[has_header:]]
+    row_names: list[str] | None = [] if openers and all(cell and not is_number(cell) for cell in openers) else None
     matrix, lines = _read_rows(scanner, row_names)
     matrix, labels = _squared(scanner, matrix, lines, header, row_names)
     if size not in (None, len(matrix)):
@@ -88,13 +90,14 @@ def is_count(values: Sequence[float] | Array) -> bool:
 
 def _has_corner(first: list[str], second: list[str]) -> bool:
     """Whether the first row leaves room for an index column, as pandas and R write it."""
-    return (not first[0] and bool(second[0])) or (not is_number(first[0]) and is_number(second[0]))
+    return (not first[0] and bool(second[0])) or (not is_number(first[0]) and first[1:2] == second[:1])
 
 
 def _read_rows(scanner: Scanner, row_names: list[str] | None) -> tuple[Array, Array]:
     parts: list[Array] = []
     lines, totals, count = [], [], 0
     for first, text in scanner.chunks():
+        _refuse_gaps(scanner, first, text)
         if row_names is not None:
             text = "\n".join(_without_names(scanner, text, row_names))
         if (block := scanner.block(first, text)) is None:
@@ -111,6 +114,14 @@ def _read_rows(scanner: Scanner, row_names: list[str] | None) -> tuple[Array, Ar
     real = any(part.dtype.kind == "f" for part in parts)
     check_total(np.concatenate(totals), np.concatenate(lines), limit=None if real else exact.LARGEST_INTEGER_TOTAL)
     return np.concatenate(parts), np.concatenate(lines)
+
+
+def _refuse_gaps(scanner: Scanner, first: int, text: str) -> None:
+    separator = scanner.notation.separator
+    if separator and separator * 2 in text:
+        for line, cells in rows_of(scanner, first, text):
+            if "" in itertools.dropwhile(lambda cell: not cell, cells):
+                raise LineError(line, "A cell is empty. Write 0 where there is no entry.")
 
 
 def _without_names(scanner: Scanner, text: str, names: list[str]) -> Iterator[str]:

@@ -11,12 +11,13 @@ from flipbench.formats.scanner import Scanner
 
 _NODE = r"(node|vertex|var|variable|id|nid|nodeid|name|label)?"
 _HEAD = re.compile(
-    rf"(source|src|from|start|origin|head|row|first|u|i){_NODE}|{_NODE}[vnx]?(1|a|from|u|i)(?<!^1)(?<!^a)"
+    rf"(source|src|from|start|origin|head|row|first|u|i){_NODE}|{_NODE}[vn]?(1|a|from|u|i)(?<!^1)(?<!^a)"
 )
 _TAIL = re.compile(
-    rf"(target|tgt|dst|dest|destination|to|end|tail|col|column|second|v|j){_NODE}|{_NODE}[vnx]?(2|b|to|v|j)(?<!^2)(?<!^b)"
+    rf"(target|tgt|dst|dest|destination|to|end|tail|col|column|second|v|j){_NODE}|{_NODE}[vn]?(2|b|to|v|j)(?<!^2)(?<!^b)"
 )
-_WEIGHT = re.compile(r"(edge)?(weights?|w|wt|wij|value|val|cost|bias|coeff?|coefficient|coupling|q|qij|j|jij)")
+_COEFFICIENT = r"bias|coeff?|coefficient|coupling|q|qij|j|jij"
+_WEIGHT = re.compile(rf"(edge)?(weights?|w|wt|wij|value|val|cost|{_COEFFICIENT})")
 _ID = re.compile(r"[0-9]+(\.0*)?(e\+?[0-9]+)?", re.IGNORECASE)
 _HEADER = Choice("header", "Is the first row a header?", {"yes": "It names the columns", "no": "It is an edge"})
 
@@ -28,13 +29,21 @@ class Columns(NamedTuple):
     weight: int | None
     header: bool
     description: str
+    coefficients: bool = False
+    """Whether the weight's name is one that QUBO and Ising files use."""
 
 
 def names_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """The columns of the two ends, if a header has customary names for them."""
     plain = [_plain(name) for name in names]
+    if sum(name[-1:].isdigit() for name in plain) > 2:  # V1, V2, V3 merely count the columns.
+        return None
     heads, tails = ([place for place, name in enumerate(plain) if end.fullmatch(name)] for end in (_HEAD, _TAIL))
     return next(((head, tail) for head in heads for tail in tails if head != tail), None)
+
+
+def names_weight(names: Sequence[str]) -> bool:
+    return any(_WEIGHT.fullmatch(_plain(name)) for name in names if _plain(name) not in ("j", "q"))
 
 
 def is_id(cell: str) -> bool:
@@ -56,14 +65,15 @@ def find_columns(scanner: Scanner) -> Columns:
     columns = [[row[place] for row in rows if len(row) > place and row[place]] for place in range(width)]
     titles = [quoted(name) if name else f"column {place + 1}" for place, name in enumerate(names or [""] * width)]
     usable = [place for place in range(width) if columns[place] and (not header or names[place])]
+    if names_weight([name for name, column in zip(names, columns, strict=False) if not column]):
+        raise LineError(lines[header].number, "The weight is missing.")
     if len(usable) < 2:
         raise LineError(lines[0].number, "An edge list needs two columns, for the two ends of each edge.")
-    ends = names_ends(names)
-    weight = _weight_column(
-        scanner.options.weight, names, titles, columns, [p for p in usable if p not in (ends or ())], ends
-    )
+    ends, answer = names_ends(names), scanner.options.weight
+    free = [place for place in usable if place not in (ends or ())]
+    weight = _weight_column(answer, names, titles, columns, free, bool(ends))
     others = [place for place in usable if place != weight]
-    if ends is None and (len(others) < 2 or (header and len(others) > 2)):
+    if ends is None and (len(others) < 2 or (len(others) > 2 and (header or (weight is None and not answer)))):
         reason = (
             f"Cannot tell which two columns of {quoted(lines[0].text)} are an edge's ends. Name them source and target."
         )
@@ -72,7 +82,9 @@ def find_columns(scanner: Scanner) -> Columns:
     weights = "every weight is 1" if weight is None else f"the weight is {titles[weight]}"
     if unused := [titles[place] for place in others if place not in (head, tail)]:
         scanner.warnings.append(f"Ignored {', '.join(unused)}.")
-    return Columns(width, head, tail, weight, header, f"The ends are {titles[head]} and {titles[tail]}, and {weights}.")
+    description = f"The ends are {titles[head]} and {titles[tail]}, and {weights}."
+    coefficients = bool(names and weight is not None and re.fullmatch(_COEFFICIENT, _plain(names[weight])))
+    return Columns(width, head, tail, weight, header, description, coefficients)
 
 
 def _has_header(rows: list[list[str]], answer: str | None) -> bool:
@@ -98,7 +110,7 @@ def _commented_names(scanner: Scanner, width: int, before: int) -> list[str]:
 
 
 def _weight_column(
-    answer: str | None, names: list[str], titles: list[str], columns: list[list[str]], free: list[int], ends: object
+    answer: str | None, names: list[str], titles: list[str], columns: list[list[str]], free: list[int], ends: bool
 ) -> int | None:
     if answer is not None:
         return _chosen_column(answer, names, free)
@@ -108,10 +120,8 @@ def _weight_column(
         return None
     numeric = [place for place in free if 2 * sum(map(is_number, columns[place])) > len(columns[place])]
     if not ends and len(free) == 3:
-        unlike_ids = [place for place in numeric if not all(map(is_id, columns[place]))]
-        if len(numeric) == 1 or (
-            free[2] not in unlike_ids and len(unlike_ids) == 1 and _few_ids(columns[unlike_ids[0]])
-        ):
+        unlike_ids = [place for place in numeric if _few_ids(columns[place])]
+        if len(numeric) == 1 or len(unlike_ids) == 1:
             return (unlike_ids or numeric)[0]
         if not names:
             return free[2]

@@ -16,6 +16,7 @@ from flipbench.formats.tables import rows_of
 from flipbench.problems import weights as exact
 from flipbench.problems.base import Array
 
+_HASHTAG = re.compile(r'^"?#\w.*', re.MULTILINE)
 _WHOLE = re.compile(r"(0|[1-9][0-9]{0,17})(\.0*)?")
 
 
@@ -36,8 +37,9 @@ class _Codes(dict[str, int]):
 
 def read_labelled(scanner: Scanner, columns: Columns, *, numbers_only: bool) -> tuple[Entries, Sequence[Hashable]]:
     """The entries, and the labels in sorted order, so that neither depends on the order of the rows."""
-    codes, parts, count = _Codes(), [], 0
+    codes, parts, count, doubtful = _Codes(), [], 0, 0
     for first, text in scanner.chunks():
+        doubtful = doubtful or _edge_like_comment(scanner, first, text, columns)
         part = None if codes.texts else _numeric_rows(scanner, first, text, columns)
         part = part or _text_rows(scanner, first, text, columns, codes)
         count += len(part.lines)
@@ -49,6 +51,10 @@ def read_labelled(scanner: Scanner, columns: Columns, *, numbers_only: bool) -> 
     del parts
     if not count:
         raise InputError("The instance is empty: it has no edges.")
+    if doubtful:
+        scanner.warnings.append(
+            f"Lines that start with # were skipped as comments, though line {doubtful} looks like an edge."
+        )
     ids, heads, tails = _numbered(entries.heads, entries.tails)
     scanner.budget.check(variables=len(ids))
     if not codes.texts:
@@ -59,6 +65,15 @@ def read_labelled(scanner: Scanner, columns: Columns, *, numbers_only: bool) -> 
     order = sorted(range(len(names)), key=names.__getitem__)
     ranks = np.argsort(order).astype(np.int32)
     return entries._replace(heads=ranks[heads], tails=ranks[tails]), [names[place] for place in order]
+
+
+def _edge_like_comment(scanner: Scanner, first: int, text: str, columns: Columns) -> int:
+    """The line of a comment that may be an edge between hashtags, or 0."""
+    for match in _HASHTAG.finditer(text) if "#" in text else ():
+        cells = scanner.notation.cells(match[0])
+        if len(cells) == columns.width and (columns.weight is None or is_number(cells[columns.weight])):
+            return first + text.count("\n", 0, match.start())
+    return 0
 
 
 def _numeric_rows(scanner: Scanner, first: int, text: str, columns: Columns) -> Entries | None:
@@ -113,7 +128,8 @@ def _check_texts(part: Entries, texts: list[str], numbers_only: bool) -> None:
     ends = np.minimum(part.heads, part.tails)
     for row in np.flatnonzero(ends < 0)[:64]:
         text = texts[-1 - ends[row]]
-        if numbers_only or (is_number(text) and not text.lstrip("-").isdigit() and not text.isalpha()):
+        unlike_label = is_number(text) and not text.lstrip("-").isdigit() and not text.istitle()
+        if numbers_only or unlike_label or text.startswith(("#N/A", "#REF!")):
             allowed = "a whole number from 0" if numbers_only else "a whole number or a name"
             raise LineError(part.lines[row], f"A variable's id must be {allowed}, not {quoted(text)}.")
 

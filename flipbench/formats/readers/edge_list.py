@@ -16,7 +16,7 @@ from flipbench.problems.base import Kind, Sense
 
 VARTYPE = re.compile(r"#.*?vartype\s*[:=]\s*(\w*)", re.IGNORECASE)
 
-_SNAP_COUNTS = re.compile(r"#\s*nodes:\s*(\d{1,18})\W+edges:\s*(\d{1,18})", re.IGNORECASE)
+SNAP_COUNTS = re.compile(r"#\s*nodes:\s*(\d{1,18})\W+edges:\s*(\d{1,18})", re.IGNORECASE)
 _GRAPH_WORDS = re.compile(r"^\W*[#%].*\b(graph|edges?|network|undirected|directed)\b", re.IGNORECASE)
 _DOMAIN = Choice(
     "problem", "Bits or spins?", {"qubo": "QUBO: variables are 0 or 1", "ising": "Ising: spins are −1 or +1"}
@@ -36,6 +36,8 @@ def read_edge_list(scanner: Scanner) -> list[Reading]:
     doubt = ""
     if bare and columns.weight == 2 and not graph_like:
         doubt = "Lines `i j w` with no header may be a graph's edges, or the terms of a QUBO or an Ising model."
+    elif columns.coefficients:
+        doubt = "The columns' names suggest a QUBO or an Ising model rather than a graph."
     elif columns.weight is not None and (entries.heads == entries.tails).any():
         doubt = "The list has weighted diagonal entries, so it may be a QUBO or an Ising model rather than a graph."
     kind, sense = choose_objective(scanner.options, doubt, kind=None if doubt else "maxcut")
@@ -76,7 +78,7 @@ def _reading(
 
 def _check_snap_counts(scanner: Scanner, rows: int, nodes: int) -> None:
     for line in scanner.head:
-        if match := _SNAP_COUNTS.search(line.text):
+        if match := SNAP_COUNTS.search(line.text):
             said_nodes, said_edges = map(int, match.groups())
             found = f"The header announces {counted(said_edges, 'edge')}, but the file has {rows:,}."
             if rows < said_edges:

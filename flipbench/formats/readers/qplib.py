@@ -79,6 +79,7 @@ def _read_names(scanner: Scanner, variables: int) -> list[str] | None:
         for block in scanner.blocks(_count(scanner, f"the number of {values}")):
             block.table(2, "`i value`")
     count, names = _count(scanner, "the number of variable names"), {}
+    scanner.comments("#%!")
     for _ in range(count):
         line = scanner.line("a variable's name")
         number = scanner.count(line.words[0], line.number)

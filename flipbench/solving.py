@@ -1,0 +1,54 @@
+"""Solving a problem in one call."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from flipbench.errors import InputError, explain
+from flipbench.formats import read
+from flipbench.problems.base import Number, Problem
+from flipbench.solvers.base import Device, Solver
+from flipbench.solvers.harness import Run
+from flipbench.solvers.options import RunOptions
+from flipbench.solvers.registry import default_solver, make_solver
+from flipbench.solvers.result import Result
+
+
+def solve(
+    problem: Problem | str | os.PathLike[str],
+    solver: str | Solver | None = None,
+    *,
+    params: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    target: Number | None = None,
+    max_steps: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    device: Device = "cpu",
+) -> Result:
+    """Solve a problem, or the one in a file, until the first stop rule is met. Ctrl-C returns the best so far.
+
+    The default solver is `fusion`, or `drils` for MAX-SAT and NK. With no time limit or step budget, a run gets 10 s.
+    """
+    problem = read(problem) if isinstance(problem, str | os.PathLike) else problem
+    options = {"time_limit": time_limit, "target": target, "max_steps": max_steps}
+    return make_run(problem, solver, params, seed=seed, threads=threads, device=device, **options).execute()
+
+
+def make_run(problem: Problem, solver: str | Solver | None, params: Mapping[str, Any] | None, **options: Any) -> Run:
+    """A run that is ready to execute, from what a user gave."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"Cannot solve a {type(problem).__name__}. Convert it with from_matrix, from_networkx or from_dimod."
+        )
+    if not isinstance(solver, Solver):
+        solver = make_solver(solver or default_solver(problem.kind), params)
+    elif params:
+        raise InputError("Give params with a solver's name. A Solver object has its own.")
+    try:
+        checked = RunOptions(**options)
+    except ValidationError as error:
+        raise InputError(f"Bad option {explain(error)}.") from None
+    return Run(problem, solver, checked)

@@ -1,0 +1,83 @@
+"""Other people's files, against other people's figures."""
+
+import csv
+import functools
+
+import numpy as np
+import pytest
+
+import flipbench
+from flipbench.formats import ChoiceNeeded, ReadOptions, read, read_all, read_one
+from flipbench.formats.solutions import read_solution
+from flipbench.problems.known import known_value
+from tests.conftest import PUBLISHED
+from tests.formats.samples import reading
+
+INDEX = PUBLISHED / "formats" / "index.csv"
+ROWS = {row["path"]: row for row in csv.DictReader(INDEX.read_text().splitlines())} if INDEX.exists() else {}
+NAMED_BY_CONTENT = {"mqlib/sampleMaxCut.txt": "rudy", "mqlib/imgseg_271031.txt": "rudy"}
+
+
+def kind_of(row):
+    return "maxsat" if row["problem"].endswith("maxsat") else row["problem"]
+
+
+@functools.cache
+def indexed(path):
+    row = ROWS[path]
+    return read(INDEX.parent / path, format=row["format"], problem=kind_of(row), sense=row["sense"], index=1)
+
+
+@pytest.mark.parametrize("path", ROWS)
+def test_each_indexed_file_is_detected_and_has_its_indexed_size(path):
+    row = ROWS[path]
+    found = read_one(INDEX.parent / path, ReadOptions(problem=kind_of(row), sense=row["sense"], index=1))
+    assert found.format == NAMED_BY_CONTENT.get(path, row["format"])
+    assert found.problem.shape == (kind_of(row), int(row["variables"]), int(row["terms"]))
+    assert found.problem.fingerprint == indexed(path).fingerprint
+
+
+@pytest.mark.parametrize("path", ROWS)
+def test_with_no_options_a_file_is_read_as_its_own_problem_or_asked_about(path):
+    try:
+        assert read(INDEX.parent / path, index=1).kind == kind_of(ROWS[path])
+    except ChoiceNeeded:
+        assert ROWS[path]["format"] in ("biqmac-sparse", "mqlib", "mtx", "dense-csv")
+
+
+@pytest.mark.xdist_group("default-solvers")
+@pytest.mark.parametrize("path", [path for path, row in ROWS.items() if row["best_known"]])
+def test_each_known_value_is_reached(path):
+    known, problem = float(ROWS[path]["best_known"]), indexed(path)
+    slack = abs(known) * (1e-3 if "torusg3-8" in path else 1e-12)
+    target = known - slack if problem.sense == "max" else known + slack
+    assert flipbench.solve(problem, target=target, time_limit=120).best == pytest.approx(known, abs=slack)
+
+
+def test_one_polynomial_in_three_formats_is_one_problem(published):
+    assert indexed("qbsolv/bqp50_1.qubo").fingerprint == indexed("orlib-bqp/bqp50.txt").fingerprint
+    assert indexed("dimod-coo/generated-gka1b.coo").fingerprint == indexed("biqmac-sparse/gka1b.sparse").fingerprint
+    assert indexed("nk-tinos/NK_1.dat").fingerprint == indexed("nk-dimacs-like/generated-NK_1.nk").fingerprint
+
+
+def test_or_library_files_hold_ten_instances(published):
+    readings, _ = read_all((published / "formats/orlib-bqp/bqp50.txt").read_bytes(), "bqp50.txt")
+    assert [found.name for found in readings] == [f"bqp50-{number}" for number in range(1, 11)]
+
+
+@pytest.mark.parametrize(("name", "cut"), [("G55", 10299), ("G70", 9595), ("G81", 14042)])
+def test_the_certificates_check_to_the_cuts_in_their_names(published, name, cut):
+    graph = read(published / "gset" / f"{name}.txt")
+    certificate = published / "certificates" / f"{name}-cut-{cut}.csv"
+    assert graph.evaluate(read_solution(certificate.read_bytes(), graph)) == cut
+
+
+def test_every_gset_file_is_recognised_whatever_its_edge_order(published):
+    random, paths = np.random.default_rng(0), sorted((published / "gset").glob("*.txt"))
+    assert paths
+    for path in paths:
+        header, *edges = (line.split() for line in path.read_text().splitlines() if line.strip())
+        turned = [f"{j} {i} {w}" if place % 2 else f"{i} {j} {w}" for place, (i, j, w) in enumerate(edges)]
+        random.shuffle(turned)
+        graph = reading("\n".join([" ".join(header), *turned]).encode()).problem
+        assert known_value(graph.fingerprint).name == path.stem
