@@ -79,18 +79,26 @@ class Gomea(Solver):
             return "GOMEA learns trees on the CPU only. On a GPU, use a fixed or bounded tree, or univariate linkage."
         return super().refusal(shape, threads, device)
 
+    def first_size(self, threads: int, device: Device) -> int:
+        """Individuals in the first population. Parallel mode's default fills the vector lanes of every thread."""
+        return self.population_size or (16 if self.mode == "serial" else 1024 if device == "cuda" else 64 * threads)
+
+    def bytes_each(self, variables: int) -> int:
+        """For one individual: a bit a variable as parent and again as offspring, or bytes while a tree is learned."""
+        return 32 + (3 * variables if self.linkage == "learned-tree" else variables // 4)
+
     def memory(self, shape: Shape, threads: int) -> int:
-        genes = shape.variables * max(64, self.population_size or 0)
-        if self.linkage == "learned-tree":
-            return 8 * shape.variables**2 + 3 * genes
-        return genes // 4
+        each = self.bytes_each(shape.variables)
+        doubling = min(self.population_memory * 2**20, 2 * LARGEST_POPULATION * each) if self.multi_start else 0
+        learning = 8 * shape.variables**2 if self.linkage == "learned-tree" else 0
+        return max(self.first_size(threads, "cpu") * each, doubling) + learning
 
     def load(self, device: Device) -> None:
-        importlib.import_module("flipbench.solvers.gomea.multistart")
+        importlib.import_module("flipbench.solvers.gomea.main")
         if device == "cuda":
             importlib.import_module("flipbench.solvers.gomea.cuda_population")
 
     def run(self, problem: Problem, search: "Search") -> None:
-        from flipbench.solvers.gomea.multistart import run
+        from flipbench.solvers.gomea.main import run
 
         run(self, problem, search)

@@ -9,6 +9,7 @@ from numpy.typing import DTypeLike
 from flipbench.gpu.checks import Comparison, Variant, sample_problem
 from flipbench.gpu.launch import CudaKernel, Gpu, signature_of
 from flipbench.problems.base import Array, Problem
+from flipbench.problems.graph import Graph
 from flipbench.problems.maxsat import MaxSat
 from flipbench.problems.nk import nkq
 from flipbench.problems.quadratic import Quadratic
@@ -37,19 +38,21 @@ def comparisons(gpu: Gpu) -> Iterator[Comparison]:
 def compare_generations(
     gpu: Gpu, label: str, problem: Problem, size: int, generations: int = 1
 ) -> Iterator[Comparison]:
-    model, searches = _model(problem), (_search(problem), _search(problem))
-    on_cpu, on_gpu = CpuPopulation(model, size, searches[0]), CudaPopulation(DeviceModel(gpu, model), size, searches[1])
+    objective, model = objective_of(problem), _model(problem)
+    searches = (_search(problem), _search(problem))
+    on_cpu = CpuPopulation(_in_64_bits(model), size, searches[0])
+    on_gpu = CudaPopulation(DeviceModel(gpu, model), size, searches[1])
     for _ in range(generations):
         # Posing as the elitist, the first individual must refuse equal moves.
         first = (on_cpu.genes[0] & 1).astype(np.int8)[model.rank]
-        elitists = [Elitist(objective_of(problem), problem.variables, search) for search in searches]
+        elitists = [Elitist(objective, problem.variables, search) for search in searches]
         for population, elitist in zip((on_cpu, on_gpu), elitists, strict=True):
             elitist.solution = first
             population.generation(elitist)
         yield Comparison(f"genes ({label})", gpu.download(on_gpu.genes).T, on_cpu.genes)
         yield Comparison(f"scores ({label})", on_gpu.scores, on_cpu.scores)
-        values = [problem.evaluate(elitist.solution) for elitist in elitists]
-        yield Comparison(f"best solution ({label})", values[1], values[0])
+        best = problem.value_of(objective.problem_score(int(on_cpu.scores.max())))
+        yield Comparison(f"best solution ({label})", problem.evaluate(elitists[1].solution), np.asarray(best))
 
 
 def variants() -> Iterator[Variant]:
@@ -83,6 +86,15 @@ def _problems(variables: int) -> dict[str, Problem]:
         "MAX-SAT and NK": MaxSat.from_clauses(variables, literals.tolist()),
         "NK": nkq(variables, 2),
     }
+
+
+def _in_64_bits(model: Model) -> Model:
+    """The same model in the one type that serves all weights, which spares the CPU a compilation for each."""
+    if not isinstance(graph := model.terms, Graph):
+        return model
+    return model._replace(
+        terms=graph._replace(weights=graph.weights.astype(np.int64), field=graph.field.astype(np.int64))
+    )
 
 
 def _search(problem: Problem) -> Search:

@@ -47,8 +47,7 @@ def build_model(terms: Terms, similarity: Similarity | None, largest: int, colou
     firsts, stops, group_starts = tree.firsts, tree.stops, np.empty(0, np.int64)
     if coloured:
         colours = colour_sets(terms, tree, search)
-        # Sets of one size run together, so that the processor can predict their loops.
-        sequence = np.lexsort((firsts, stops - firsts, colours))
+        sequence = np.lexsort((firsts, colours))  # Each group is one sweep through memory.
         firsts, stops = firsts[sequence], stops[sequence]
         group_starts = np.concatenate([[0], np.cumsum(np.bincount(colours))])
     return Model(terms, Sets(firsts.astype(np.uint32), stops.astype(np.uint32), group_starts), tree.order, rank)

@@ -1,7 +1,8 @@
 """Partial evaluations for one individual.
 
 `load` takes an individual in. `try_flips` gives the gain of flipping flips[:count], which are ascending and no lower
-than `first`, and `settle` must follow it to keep or undo them.
+than `first`, and `settle` must follow it to keep or undo them. `look_ahead` fetches the memory of two variables that
+are about to be tried, since sets in random order would otherwise wait for it.
 """
 
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from flipbench.problems.base import Array
 from flipbench.problems.graph import Graph
 from flipbench.problems.landscape import TABLES, Landscape
 from flipbench.solvers.gomea.objective import Terms, by_terms, gain_type, variable_count
+from flipbench.solvers.gomea.words import prefetch
 
 SHORT_LIST = 4
 """Reading all of so few edges is quicker than mispredicting where those inside the set end."""
@@ -134,6 +136,20 @@ def _settle_on_landscape(landscape: Landscape, evaluator: Evaluator, count: int,
                 evaluator.sums[np.uint32(landscape.uses[use])] -= sign * landscape.effects[use]
 
 
+def _look_ahead_on_graph(graph: Graph, evaluator: Evaluator, soon: int, later: int) -> None:
+    prefetch(graph.starts, later)
+    prefetch(evaluator.sums, later)
+    prefetch(graph.neighbours, graph.starts[soon])
+    prefetch(graph.weights, graph.starts[soon])
+
+
+def _look_ahead_on_landscape(landscape: Landscape, evaluator: Evaluator, soon: int, later: int) -> None:
+    prefetch(landscape.use_starts, later)
+    prefetch(landscape.uses, landscape.use_starts[soon])
+    prefetch(landscape.effects, landscape.use_starts[soon])
+
+
+look_ahead = by_terms(_look_ahead_on_graph, _look_ahead_on_landscape)
 load = by_terms(_load_graph, _load_landscape)
 try_flips = by_terms(_try_on_graph, _try_on_landscape)
 settle = by_terms(_settle_on_graph, _settle_on_landscape)

@@ -12,8 +12,8 @@ from flipbench.solvers.gomea.donors import UNIFORM_DRAWS
 from flipbench.solvers.gomea.linkage import Sets
 from flipbench.solvers.gomea.objective import Terms
 from flipbench.solvers.gomea.population import Variation
-from flipbench.solvers.gomea.serial_evaluation import Evaluator, load, settle, try_flips
-from flipbench.solvers.gomea.words import ALL, ONE, ZERO, bit_of, lowest_bits
+from flipbench.solvers.gomea.serial_evaluation import Evaluator, load, look_ahead, settle, try_flips
+from flipbench.solvers.gomea.words import ALL, ONE, ZERO, bit_of, lowest_bits, prefetch
 
 STARTING, MIXING, FORCING = range(3)
 
@@ -64,7 +64,7 @@ class Cursor(NamedTuple):
 
 @kernel
 def find_carriers(parents: Array, start: int, carriers: Array) -> None:
-    """For each variable and value, the first individual from `start` on that has it. Fills uncut words."""
+    """For each variable and value, the first individual from `start` on that has it."""
     size = len(parents) - 1
     for word in range(parents.shape[1]):
         for value in range(2):
@@ -98,8 +98,9 @@ def mix_individuals(
             _note_score(turn, pool.noise)
             work -= len(evaluator.bits)
         elif turn.place < turn.length:
-            bounds = cursor.sequence[turn.place]
-            first, stop = np.int64(bounds >> np.uint64(32)), np.int64(bounds & lowest_bits(32))
+            look_ahead(terms, evaluator, _set_ahead(cursor, 2)[0], _set_ahead(cursor, 6)[0])
+            prefetch(pool.variation.before, _set_ahead(cursor, 6)[0])
+            first, stop = _set_ahead(cursor, 0)
             count = _take_from_donor(pool, child, first, stop, turn.phase == FORCING, evaluator.flips, cursor.random)
             if count:
                 _mix(terms, pool, evaluator, turn, child, count, first)
@@ -116,6 +117,13 @@ def mix_individuals(
     if turn.leading:
         _copy(pool.offspring[turn.individual], elitist)
     return steps
+
+
+@inline
+def _set_ahead(cursor: Cursor, distance: int) -> tuple[np.int64, np.int64]:
+    turn = cursor.turn[0]
+    bounds = np.int64(cursor.sequence[np.uint64(min(turn.place + distance, turn.length - 1))])
+    return bounds >> 32 & 0x7FFFFFFF, bounds & 0x7FFFFFFF
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Operations on 64-bit words. Those that are plain Python serve CUDA kernels too."""
+"""Machine-level operations. Those on words are plain Python, and serve CUDA kernels too."""
 
 from typing import Any
 
@@ -60,3 +60,18 @@ def repeat(typing: Any, number: types.Integer, like: Any) -> Any:
         return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))
 
     return result(like.dtype, like), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: types.Array, index: types.Integer) -> Any:
+    """Start to bring an item into the cache. The index need not be in bounds."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # for reading, into every level, as data
+        form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(flag.type for flag in flags)])
+        function = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), *flags])
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), generate
