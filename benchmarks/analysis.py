@@ -4,7 +4,7 @@ import json
 import timeit
 from collections.abc import Callable
 from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def synthetic_runs(count: int, instances: int, configs: int, points: int = 1000)
         times = np.sort(10 ** random.uniform(-3, 1, points))
         values = 10_000 - random.uniform(20, 30) * (times * (config + 1)) ** -0.6
         trace = Trace(times, (times * 1e6).astype(np.int64), values)
-        settings = {"seed": seed, "position": config, "solver": "s", "threads": config + 1}
+        settings: dict[str, Any] = {"seed": seed, "position": config, "solver": "s", "threads": config + 1}
         runs.append(RunRecord(index, records[instance], f"{config + 1} threads", trace, 10.0, 10**7, **settings))
     return runs
 

@@ -65,9 +65,11 @@ class RunRecord:
 
     @property
     def members(self) -> int:
-        """The size of a team, which is one member a thread unless a parameter says otherwise."""
+        """The size of a team, which unless it is given is one member for each thread or each of GES's variants."""
         members = self.params.get("members")
-        return members if isinstance(members, int) and members > 0 else self.threads
+        if isinstance(members, int) and members > 0:
+            return members
+        return max(self.threads, str(self.params.get("variants")).lower().count("ges"))
 
     @property
     def simulated(self) -> bool:

@@ -124,5 +124,5 @@ def histogram(values: Array, quantity: str, things: str) -> Figure:
     few = {"tickvals": centres, "range": [centres[0] - 2 * width, centres[-1] + 2 * width]} if len(centres) < 9 else {}
     # Hubs are a few variables beside thousands, and would vanish on a linear axis.
     skewed = bool(counts.max() > 1000 * counts[counts > 0].min() and len(counts) > 8)
-    xaxis, yaxis = canvas.axis(quantity, showgrid=False, **few), canvas.axis(things, skewed)
+    xaxis, yaxis = canvas.axis(quantity, False, showgrid=False, **few), canvas.axis(things, skewed)
     return canvas.compose([bars], f"{things} by {quantity.lower()}", xaxis, yaxis, showlegend=False)

@@ -109,6 +109,13 @@ def test_single_seeds_share_one_legend_entry():
     assert [series["showlegend"] for series in drawn["data"][:3]] == [True, False, False]
 
 
+@pytest.mark.parametrize(("instance", "clip"), [(MAX, (94, 100.24)), (MIN, (-100.24, -94))])
+def test_a_random_start_does_not_flatten_the_rest(instance, clip):
+    drawn = convergence([run("A", {0.001: 2, 0.002: 96, 1: 99}, on=instance)])
+    assert tuple(drawn["layout"]["yaxis"]["autorangeoptions"].values()) == pytest.approx(clip)
+    assert "off the axis" in notes(drawn)
+
+
 @given(st.integers(0, 1000), st.integers(1, 12), st.booleans())
 def test_every_point_of_a_thinned_curve_is_exact(seed, count, log_x):
     random = np.random.default_rng(seed)

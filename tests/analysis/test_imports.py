@@ -1,7 +1,9 @@
 import gzip
 import io
 import json
+import re
 import zipfile
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -101,7 +103,9 @@ def test_another_programs_iohprofiler_runs_have_steps_and_no_times():
         ("time,value\n1,5,5\n", "line 2: The header has 2 columns"),
         ("time,value\n2,5\n1,6\n", "line 3: Time or steps go backwards"),
         ("time,value\n-1,5\n", "line 2: .* negative"),
-        ("time,value\n1,5\n,6\n", "line 3: The row lacks"),
+        ("time,value\n1,5\n,6\n", "line 3: Every row"),
+        ("time,steps,value\n,1,5\n2,2,6\n", "line 3: Every row"),
+        (CLEAN + "Total,4,3.75,33\n", "line 5: .* totals"),
         ("steps,value\n1.5,5\n", "whole number of steps"),
         ("time;value\n1;10,299\n", "line 2: .* thousands"),
         ("time;value\n0,5;10.299\n", "line 2: .* thousands"),
@@ -130,3 +134,8 @@ def test_a_mutated_file_gives_runs_or_a_clean_error(place, insert):
     except InputError as error:
         outcome = str(error)
     assert outcome
+
+
+def test_the_manuals_example_imports():
+    (text,) = re.findall(r"```csv\n(.*?)```", (Path(__file__).parents[2] / "docs" / "plots.md").read_text(), re.S)
+    assert read(text) == [("my solver", 1, 10, [0.01, 0.75], [9800, 10150]), ("my solver", 2, 10, [0.02], [9790])]

@@ -48,16 +48,17 @@ def command(file: Path, no_wait: bool, as_json: bool, server: str) -> None:
             raise InputError(f"{file}: the baseline must be one of {', '.join(estimate['labels'])}.")
         experiment = client.queue(request)
         link = client.link(experiment["id"], view)
-        duration = f", which will take about {_clock(estimate['seconds'])}" if estimate["seconds"] else ""
-        _say(f"Experiment {experiment['id']} has {plural(experiment['runs'], 'run')}{duration}: {link}")
-        for warning in estimate["warnings"]:
-            _say(warning)
         summary = None
-        if not no_wait:
-            experiment = _follow(client, experiment, link)
-            summary = client.summary(experiment["id"], view)
-            for run in client.runs(experiment_id=experiment["id"], status="failed", limit=5):
-                _say(f"Run {run['id']} ({run['label']}) failed: {run['error']}")
+        try:
+            _announce(experiment, estimate, link)
+            if not no_wait:
+                experiment = _follow(client, experiment)
+                summary = client.summary(experiment["id"], view)
+                for run in client.runs(experiment_id=experiment["id"], status="failed", limit=5):
+                    _say(f"Run {run['id']} ({run['label']}) failed: {run['error']}")
+        except KeyboardInterrupt:
+            _say(f"Stopped following. The runs go on: {link}")
+            sys.exit(130)
     if as_json:
         click.echo(json.dumps({"experiment": experiment, "link": link, "summary": summary}))
     else:
@@ -67,27 +68,30 @@ def command(file: Path, no_wait: bool, as_json: bool, server: str) -> None:
     sys.exit(int(experiment["status"] in ("failed", "cancelled")))
 
 
-def _follow(client: Client, experiment: Json, link: str) -> Json:
+def _announce(experiment: Json, estimate: Json, link: str) -> None:
+    duration = f", which will take about {_clock(estimate['seconds'])}" if estimate["seconds"] else ""
+    _say(f"Experiment {experiment['id']} has {plural(experiment['runs'], 'run')}{duration}: {link}")
+    for warning in estimate["warnings"]:
+        _say(warning)
+
+
+def _follow(client: Client, experiment: Json) -> Json:
     console = Console(stderr=True)
     columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
     answered, waiting = time.monotonic(), None
-    try:
-        with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-            task = bar.add_task("", total=1)
-            while experiment["status"] in ("queued", "running"):
-                if experiment["waiting"] not in (None, waiting):
-                    console.print(Text(_printable(waiting := experiment["waiting"])), soft_wrap=True)
-                time.sleep(POLL_SECONDS)
-                try:
-                    experiment, answered = client.experiment(experiment["id"]), time.monotonic()
-                    bar.update(task, completed=experiment["progress"], description=_state(experiment))
-                except ServerAway:
-                    if time.monotonic() - answered > PATIENCE_SECONDS:
-                        raise
-                    bar.update(task, description="waiting for the server")
-    except KeyboardInterrupt:
-        _say(f"Stopped following. The runs go on: {link}")
-        sys.exit(130)
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        while experiment["status"] in ("queued", "running"):
+            if experiment["waiting"] not in (None, waiting):
+                console.print(Text(_printable(waiting := experiment["waiting"])), soft_wrap=True)
+            time.sleep(POLL_SECONDS)
+            try:
+                experiment, answered = client.experiment(experiment["id"]), time.monotonic()
+                bar.update(task, completed=experiment["progress"], description=_state(experiment))
+            except ServerAway:
+                if time.monotonic() - answered > PATIENCE_SECONDS:
+                    raise
+                bar.update(task, description="waiting for the server")
     return experiment
 
 
@@ -112,9 +116,7 @@ def _print_summary(summary: Summary) -> None:
 
 
 def _clock(seconds: float) -> str:
-    return (
-        f"{seconds:.0f} s" if 1 <= seconds < 100 else "1 s" if seconds < 1 else str(timedelta(seconds=round(seconds)))
-    )
+    return f"{max(1, seconds):.0f} s" if seconds < 100 else str(timedelta(seconds=round(seconds)))
 
 
 def _printable(words: str) -> str:

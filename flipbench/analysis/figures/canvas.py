@@ -141,7 +141,7 @@ def _log_ticks(places: list[Number]) -> dict[str, Any]:
             "nticks": min(8, int(decades / 0.72)),
             "minor": {"ticks": "outside", "ticklen": 3, "tickcolor": NEUTRAL},
         }
-    return {"nticks": 3 if decades > 0.9 else 5, "tickformat": ",~g", "minorloglabels": "complete"}
+    return {"nticks": 3 if decades > 0.75 else 4, "tickformat": ",~g", "minorloglabels": "complete"}
 
 
 def blank(reason: str) -> Figure:

@@ -63,7 +63,7 @@ class _Pen:
         run = curve.run
         hover = f"{self._hover}<br>seed {run.seed}" + ("" if curve.complete else f", {run.status}")
         points = corners(x, self.values.place(scores[0]))
-        look = {"line": {"shape": "hv", "width": 1 if faint else 1.5}, "opacity": 0.6 if faint else 0.9}
+        look: Series = {"line": {"shape": "hv", "width": 1 if faint else 1.5}, "opacity": 0.6 if faint else 0.9}
         return [canvas.series(config, f"run{run.id}", *points, hover=hover, **look)]
 
 

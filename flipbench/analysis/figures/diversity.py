@@ -30,5 +30,5 @@ def diversity(run: RunRecord, details: Mapping[str, Any]) -> Figure:
         for place, (name, heights) in enumerate(zip(("within", "between"), distances, strict=True))
         if np.isfinite(heights).any()
     ]
-    xaxis = canvas.axis("Generation", **({"dtick": 1} if len(generations) <= 10 else {}))
+    xaxis = canvas.axis("Generation", False, **({"dtick": 1} if len(generations) <= 10 else {}))
     return canvas.compose(data, "Diversity", xaxis, canvas.axis("Mean distance (bits)", rangemode="tozero"))

@@ -12,7 +12,7 @@ from flipbench.analysis.records import RunRecord
 from flipbench.analysis.style import COLOURS, NEUTRAL
 
 _EDGE_COLOURS = {"perturbation": COLOURS[0], "crossover": COLOURS[1]}
-_DASHES = {"improving": "solid", "equal": "dot", "worsening": "dash"}
+_DASHES = {"improving": "solid", "equal": "1.5px,2.5px", "worsening": "5px,3px"}
 _Item = Mapping[str, Any]
 _Places = dict[Any, tuple[float, float]]
 

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from flipbench.analysis.cautions import plural
+from flipbench.analysis.curve import sign_of
 from flipbench.analysis.figures import canvas
 from flipbench.analysis.figures.canvas import Figure, Series
 from flipbench.analysis.figures.sampling import evenly, points_each
+from flipbench.analysis.figures.value_axis import FOCUS_NOTE, focus
 from flipbench.analysis.records import RunRecord
 from flipbench.analysis.style import DISTINCT_STYLES, style_of
 
@@ -36,14 +38,16 @@ def team(run: RunRecord, details: Mapping[str, Any]) -> Figure:
         notes.append(f"The first {len(members)} of {len(improvements)} members are drawn.")
     if len(drawn) < len(exchanges):
         notes.append(f"{len(drawn):,} of {len(exchanges):,} exchanges are drawn.")
-    ticks = {"tickvals": members} if len(members) <= 8 else {}
+    ticks: dict[str, Any] = {"tickvals": members} if len(members) <= 8 else {}
     lanes = canvas.axis("Member", domain=[0, 0.24], range=[members[-1] + 0.5, members[0] - 0.5], **ticks)
-    better = "higher" if run.instance.sense == "max" else "lower"
+    clip = focus([series for series in data if "yaxis" not in series], sign_of(run.instance), log_x=True)
+    if clip:
+        notes.append(FOCUS_NOTE)
     return canvas.compose(
         data,
         "Team members",
         canvas.axis("Time (s)", True, anchor="y2" if drawn else "y"),
-        canvas.axis(f"Best value ({better} is better)", domain=[0.3 if drawn else 0, 1]),
+        canvas.axis("Best value", domain=[0.3 if drawn else 0, 1], **clip),
         plural(len(exchanges), "exchange") + ("; an arrow points from sender to receiver" if drawn else ""),
         meta={"notes": notes},
         **({"yaxis2": lanes} if drawn else {}),

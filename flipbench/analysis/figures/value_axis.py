@@ -9,12 +9,15 @@ from flipbench.analysis.curve import sign_of
 from flipbench.analysis.figures.canvas import Series, axis, guide, number
 from flipbench.problems.base import Array, Number
 
+FOCUS_NOTE = "The first, poor values lie off the axis. Drag it to see them."
+
 
 class ValueAxis:
     def __init__(self, comparison: Comparison) -> None:
         self._instance, view = comparison.instance, comparison.view
         self._sign, self._log = sign_of(self._instance), bool(view.log_y)
         self._gap_from = comparison.reference(self._instance) if view.y == "gap" else None
+        self._log_x = view.log_x is not False
         self.hover = "%{y:.4~g}%" if self._gap_from else "%{y:.16~g}"
         self.notes = []
         if view.y == "gap" and self._gap_from == 0:
@@ -42,6 +45,33 @@ class ValueAxis:
                 if log
                 else "A log axis cannot show zero or less, so this one is linear."
             )
+        clip = focus(data, -1 if self._gap_from else self._sign, self._log_x) if lines and not log else {}
+        if clip:
+            self.notes.append(FOCUS_NOTE)
         if self._gap_from:
-            return axis(f"Gap to best {'found' if self._instance.best_known is None else 'known'} (%)", log)
-        return axis(f"Best value ({'higher' if self._sign > 0 else 'lower'} is better)", log)
+            return axis(f"Gap to best {'found' if self._instance.best_known is None else 'known'} (%)", log, **clip)
+        return axis(f"Best value ({'higher' if self._sign > 0 else 'lower'} is better)", log, **clip)
+
+
+def focus(data: list[Series], sign: int, log_x: bool) -> dict[str, Any]:
+    """Axis settings that leave out the climb from a random start, where it would flatten all that follows.
+
+    Every line stays in view over its last 40% at least. An explicit range would do the same, but would undo the
+    user's zoom whenever live data moved it.
+    """
+    top, bottom = max(sign * series["y"][-1] for series in data), min(sign * series["y"][0] for series in data)
+    for share in (0.25, 0.6):
+        span = 1.5 * (top - min(sign * _height_after(share, series, log_x) for series in data))
+        if 0 < 2 * span < top - bottom:
+            low, high = sorted([sign * (top - span), sign * (top + 0.04 * span)])
+            return {"autorangeoptions": {"clipmin": low, "clipmax": high}}
+    return {}
+
+
+def _height_after(share: float, series: Series, log_x: bool) -> Number:
+    x = np.array(series["x"], np.float64)
+    if log_x and x[-1]:
+        place = x[x > 0][0] ** (1 - share) * x[-1] ** share
+    else:
+        place = x[0] + share * (x[-1] - x[0])
+    return series["y"][max(0, x.searchsorted(place, "right") - 1)]

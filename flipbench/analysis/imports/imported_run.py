@@ -29,7 +29,7 @@ class ImportedRun:
             raise InputError("Times and steps cannot be negative.")
         if time < self.elapsed or steps < self.steps:
             raise InputError(
-                "Time or steps go backwards. Sort each run's rows, and tell runs apart with a `seed` or `run` column."
+                "Time or steps go backwards. Sort each run's rows, and tell runs apart by `label`, `seed` or `run`."
             )
         self.elapsed, self.steps = time, steps
         if value is not None:

@@ -28,6 +28,7 @@ _COLUMNS = {
 }
 """For each role, the names that it goes by, the preferred first."""
 _LINES_ABOVE_HEADER = 30
+_TOTALS = {"total", "totals", "sum", "mean", "average"}
 _NUMERIC = ("value", "time", "steps")
 _THOUSANDS = re.compile(r"[+\-−]?[1-9]\d{0,2}([.,])\d{3}")
 
@@ -39,12 +40,18 @@ def read_table(text: str, default_label: str) -> list[ImportedRun]:
     comma = _has_decimal_commas(rows)
     runs: dict[tuple[str, ...], ImportedRun] = {}
     numbered: Counter[tuple[str, ...]] = Counter()
+    axes: dict[tuple[str, ...], set[str]] = {}
     for line, row in rows:
         if row.get("status") in ("failed", "queued"):
             continue
         key = tuple(row.get(role, "") for role in ("label", "instance", "seed", "run"))
+        given = {axis for axis in ("time", "steps") if row.get(axis)}
         try:
+            if not given or given != axes.setdefault(key, given):
+                raise InputError("Every row of a run needs its time, or every row its steps; here some lack one.")
             if key not in runs:
+                if line == rows[-1][0] and {cell.lower() for cell in key} & _TOTALS:
+                    raise InputError("This looks like a spreadsheet's row of totals, and not a run. Remove it.")
                 numbered[key[:2]] += 1
                 label, instance = unguarded(key[0]) or default_label, unguarded(key[1]) or None
                 runs[key] = ImportedRun(label, instance, _seed(key[2] or key[3], numbered[key[:2]]))
@@ -56,8 +63,6 @@ def read_table(text: str, default_label: str) -> list[ImportedRun]:
 
 def _observe(run: ImportedRun, row: dict[str, str], seconds: float, comma: bool) -> None:
     value, time, steps = (row.get(role, "").replace(",", ".") if comma else row.get(role, "") for role in _NUMERIC)
-    if (not time and (run.elapsed or not steps)) or (not steps and run.steps):
-        raise InputError("The row lacks its time or its steps.")
     run.observe(
         float(read_number(time) * seconds) if time else 0.0,
         read_count(steps) if steps else 0,
