@@ -4,12 +4,15 @@ import hashlib
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import ByteSize, Field, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from flipbench.errors import InputError, explain
+
+if TYPE_CHECKING:
+    from flipbench.formats import Limits
 
 SQLITE_NAME = "flipbench.db"
 
@@ -33,7 +36,8 @@ class Settings(BaseSettings):
     max_upload_bytes: ByteSize = Field(ByteSize(2 * 10**9), gt=0)
     max_unpacked_bytes: ByteSize = Field(ByteSize(4 * 10**9), gt=0)
     max_variables: int = Field(20_000_000, gt=0)
-    max_terms: int = Field(100_000_000, gt=0)
+    max_terms: int = Field(60_000_000, gt=0)
+    max_instances: int = Field(2000, gt=0)
     max_experiment_runs: int = Field(20_000, gt=0)
     max_run_memory: ByteSize = Field(ByteSize(64 * 10**9), gt=0)
 
@@ -78,6 +82,13 @@ class Settings(BaseSettings):
         """The variables that give a child process those of these settings that a worker reads."""
         names = ("data_dir", "database_url", "redis_url", "heartbeat_interval", "heartbeat_timeout", "stream_expiry")
         return {f"FLIPBENCH_{name.upper()}": str(getattr(self, name) or "") for name in names}
+
+    @property
+    def limits(self) -> "Limits":
+        """The limits on one upload."""
+        from flipbench.formats import Limits  # It brings SciPy, which most commands can do without.
+
+        return Limits(**{name: int(getattr(self, f"max_{name}")) for name in Limits.model_fields})
 
     @property
     def effective_database_url(self) -> str:

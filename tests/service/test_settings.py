@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from flipbench.errors import InputError
+from flipbench.formats import Limits
 from flipbench_backend.settings import Settings, load_settings
 
 
@@ -34,6 +35,10 @@ def test_a_bad_setting_is_named_without_its_secret(options, message):
 @pytest.mark.parametrize("folder", ["/data", "/" + 200 * "x", "/my data?#%"])
 def test_the_socket_has_a_short_plain_path(folder):
     assert re.fullmatch(r"[\w./-]{1,100}", str(Settings(data_dir=folder).valkey_socket))
+
+
+def test_the_default_limits_are_the_readers():
+    assert Settings().limits == Limits()
 
 
 def test_the_docs_list_every_setting():

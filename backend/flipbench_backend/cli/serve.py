@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from flipbench_backend.api.access import Access
 from flipbench_backend.local.folder import locked_folder
 from flipbench_backend.local.valkey import private_valkey
 from flipbench_backend.local.web import WebServer, address_of, listen
@@ -33,12 +34,10 @@ def command(host: str | None, port: int | None, data_dir: Path | None, workers: 
 
     Ctrl-C stops them all. Runs in flight keep their best solution and start again with the next server.
     """
-    from flipbench_backend.api.app import create_app
-
     settings = load_settings(host=host, port=port, data_dir=data_dir)
     configure_logging()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    app = create_app(settings)
+    Access(settings)  # Refuses a public address without a token.
     with ExitStack() as stack:
         try:
             if settings.uses_data_dir:
@@ -51,10 +50,12 @@ def command(host: str | None, port: int | None, data_dir: Path | None, workers: 
         if settings.redis_url is None:
             stack.enter_context(private_valkey(settings.valkey_socket))
         stack.enter_context(local_workers(settings, workers))
+        # Imported last, so that refusals are quick and the workers load meanwhile.
+        from flipbench_backend.api.app import create_app
 
         def greet() -> None:
             if settings.database_url is None:
                 click.echo(f"Data is in {settings.data_dir}")
             click.echo(f"Flipbench is at {address_of(listener)} (Ctrl-C stops it)")
 
-        WebServer(app, greet).run([listener])
+        WebServer(create_app(settings), greet).run([listener])

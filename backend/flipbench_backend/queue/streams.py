@@ -62,7 +62,8 @@ class Streams:
         if points:
             pipe.xadd(_key("points", attempt), {"points": json.dumps(points)}, maxlen=_MOST_BATCHES)
         pipe.set(_key("alive", attempt), json.dumps(state), px=self._alive_ms)
-        _execute(pipe.expire(_key("points", attempt), self._expiry).expire(EVENTS, self._expiry))
+        pipe.expire(_key("points", attempt), self._expiry)
+        _execute(pipe.expire(EVENTS, self._expiry))
 
     def retire(self, attempt: Attempt) -> None:
         """Let an ended attempt's keys go soon. A reader that has just seen it running may still want them."""
