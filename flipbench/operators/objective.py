@@ -26,17 +26,25 @@ class Objective(NamedTuple):
 
 def objective_of(problem: Problem) -> Objective:
     if isinstance(problem, MkProblem):
-        return Objective(problem.landscape, np.zeros(problem.variables, np.int64), 1)
+        return Objective(_unsigned(problem.landscape), np.zeros(problem.variables, np.int64), 1)
     assert isinstance(problem, Quadratic)
     starts, neighbours, weights, field = problem.graph
     unit: Number = 1
     if weights.dtype.kind == "f":
         unit = max(float(np.abs(weights).sum() + np.abs(field).sum()) / _FIXED_POINT_TOTAL, 5e-324)
         weights, field = _in_fixed_point(weights, unit), _in_fixed_point(field, unit)
-    none, no_values = np.empty(0, np.int32), np.empty(0, np.int64)
-    form, values, effects = (EDGES, no_values, weights) if weights.dtype == np.int32 else (WIDE_EDGES, weights, none)
-    landscape = Landscape(form, np.zeros(1, np.int64), none, np.empty(0, np.int8), values, starts, neighbours, effects)
-    return Objective(landscape, field.astype(np.int64), unit)
+    no_bytes, no_words, no_values = (np.empty(0, dtype) for dtype in (np.int8, np.int32, np.int64))
+    narrow = weights.dtype == np.int32
+    form, values, effects = (EDGES, no_values, weights) if narrow else (WIDE_EDGES, weights, no_words)
+    landscape = Landscape(
+        form, np.zeros(1, np.int64), no_words, no_bytes, values, no_bytes, starts, neighbours, effects
+    )
+    return Objective(_unsigned(landscape), field.astype(np.int64), unit)
+
+
+def _unsigned(landscape: Landscape) -> Landscape:
+    """Numba tests every signed index for being negative."""
+    return landscape._replace(members=landscape.members.view(np.uint32), uses=landscape.uses.view(np.uint32))
 
 
 def _in_fixed_point(weights: Array, unit: float) -> Array:
@@ -44,5 +52,13 @@ def _in_fixed_point(weights: Array, unit: float) -> Array:
 
 
 @inline
+def table_value(landscape: Landscape, index: int) -> np.int64:
+    if len(landscape.small_values):
+        return np.int64(landscape.small_values[np.uint64(index)])
+    return landscape.values[np.uint64(index)]
+
+
+@inline
 def edge_weight(landscape: Landscape, edge: int) -> np.int64:
-    return np.int64(landscape.effects[edge]) if landscape.form == EDGES else landscape.values[edge]
+    at = np.uint64(edge)
+    return np.int64(landscape.effects[at]) if landscape.form == EDGES else landscape.values[at]

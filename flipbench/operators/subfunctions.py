@@ -19,7 +19,7 @@ def table_index(landscape: Landscape, table: int, solution: Bits) -> np.int64:
 @inline
 def subfunction_value(landscape: Landscape, subfunction: int, solution: Bits) -> np.int64:
     if landscape.form == TABLES:
-        return landscape.values[table_index(landscape, subfunction, solution)]
+        return np.int64(landscape.values[table_index(landscape, subfunction, solution)])
     for member in range(landscape.starts[subfunction], landscape.starts[subfunction + 1]):
         if solution[landscape.members[member]] != landscape.negated[member]:
             return landscape.values[subfunction]

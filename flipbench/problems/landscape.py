@@ -35,6 +35,8 @@ class Landscape(NamedTuple):
     """int8, beside `members`. Empty for tables."""
     values: Array
     """int64"""
+    small_values: Array
+    """The tables again as int8, which caches hold far more of. Empty for clauses, or if they do not fit."""
     use_starts: Array
     """int64[n + 1]: the uses of variable i are use_starts[i] to use_starts[i + 1]."""
     uses: Array
@@ -87,12 +89,14 @@ def build_landscape(
 ) -> Landscape:
     """The landscape in which each member has the effect listed beside it."""
     by_variable = sparse.csr_array((effects, members, starts), shape=(len(starts) - 1, variables)).tocsc()
+    small = form == TABLES and exact.largest_magnitude(values) <= np.iinfo(np.int8).max
     return Landscape(
         form,
         starts.astype(np.int64),
         members.astype(np.int32),
         (effects < 0).astype(np.int8) if form == CLAUSES else np.empty(0, np.int8),
         values,
+        values.astype(np.int8) if small else np.empty(0, np.int8),
         by_variable.indptr.astype(np.int64),
         by_variable.indices.astype(np.int32),
         by_variable.data.astype(np.int32),

@@ -3,7 +3,7 @@ import collections
 import numpy as np
 import pytest
 
-from flipbench.operators.climbing import move, take_moves
+from flipbench.operators.climbing.moves import move, take_moves
 from tests.operators.graybox import PROBLEMS, recombiner, score_of
 
 
@@ -14,12 +14,12 @@ def plain_gains(problem, solution):
 
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_score_and_gains_stay_equal_to_full_evaluations(kind):
-    problem, random = PROBLEMS[kind](14, 0), np.random.default_rng(0)
+    problem, random = PROBLEMS[kind](30, 0), np.random.default_rng(0)
     walker = recombiner(problem)
-    for _ in range(10):
+    for flips in (1, 1, 2, 20, 1, 3, 9, 1, 0):
         assert walker.score == score_of(problem, walker.climber.solution)
         assert walker.climber.gains.tolist() == plain_gains(problem, walker.climber.solution)
-        walker.flip(random.integers(14, size=5))
+        walker.flip(random.integers(30, size=flips))
 
 
 @pytest.mark.parametrize("kind", PROBLEMS)

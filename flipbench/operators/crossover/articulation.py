@@ -12,8 +12,6 @@ A *branch* of a vertex is a part that its removal cuts off. The fields of a vert
 
 import math
 
-import numpy as np
-
 from flipbench.operators.crossover.component import term_value
 from flipbench.operators.crossover.workspace import NONE, Workspace
 from flipbench.operators.jit import inline
@@ -52,7 +50,8 @@ def search_step(landscape: Landscape, space: Workspace) -> int:
         progress.vertex = visit.parent
         return 8
     term = space.terms[space.members[visit.cursor].term]
-    for member in space.members[term.start : term.stop]:
+    for place in range(term.start, term.stop):
+        member = space.members[place]
         if visits[member.vertex].time == NONE:
             visits[member.vertex].parent, progress.vertex = vertex, member.vertex
             break
@@ -88,7 +87,8 @@ def _claim_terms(landscape: Landscape, space: Workspace, vertex: int) -> int:
         at = space.members[at].next
         effort += 4 * (term.stop - term.start)
         top, flipped = vertex, term.index
-        for member in space.members[term.start : term.stop]:
+        for place in range(term.start, term.stop):
+            member = space.members[place]
             top = member.vertex if visits[member.vertex].time < visits[top].time else top
             flipped += member.effect
         if visits[top].time == NONE:
@@ -96,7 +96,8 @@ def _claim_terms(landscape: Landscape, space: Workspace, vertex: int) -> int:
         before, after = term_value(landscape, term, term.index), term_value(landscape, term, flipped)
         visits[vertex].full += after - before
         visits[vertex].low = min(visits[vertex].low, visits[top].time)
-        for member in space.members[term.start : term.stop]:
+        for place in range(term.start, term.stop):
+            member = space.members[place]
             drop = term_value(landscape, term, flipped - member.effect) - after
             alone = term_value(landscape, term, term.index + member.effect) - before
             visits[member.vertex].drop += drop
@@ -119,9 +120,9 @@ def _leave(space: Workspace, vertex: int) -> None:
             progress.best_gain, progress.best_vertex, progress.best_flip = max(kept, flipped), vertex, flipped > kept
         # Half the children explored is 1 + the sum of (2^branches - 1 - bridges), kept as options x 2^most_branches.
         most = max(branches, progress.most_branches)
-        progress.options = math.ldexp(progress.options, np.int32(progress.most_branches - most))
-        progress.options += math.ldexp(1.0, np.int32(branches - most))
-        progress.options -= math.ldexp(1.0 + visit.bridges, np.int32(-most))
+        progress.options = math.ldexp(progress.options, progress.most_branches - most)
+        progress.options += math.ldexp(1.0, branches - most)
+        progress.options -= math.ldexp(1.0 + visit.bridges, -most)
         progress.most_branches = most
     if vertex == 0:
         return

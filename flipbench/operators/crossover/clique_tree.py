@@ -14,13 +14,14 @@ import numpy as np
 
 from flipbench.operators.crossover.workspace import NONE, Workspace
 from flipbench.operators.jit import inline
+from flipbench.operators.records import Records
 from flipbench.problems.base import Array
 
 ARTICULATION, SINGLE, GROUP = range(3)
 
 
 @inline
-def clear_node(nodes: Array, vertex: int) -> None:
+def clear_node(nodes: Records, vertex: int) -> None:
     node = nodes[vertex]
     node.rank = node.bucket = node.child = node.below = node.terms = node.parent = NONE
     node.count, node.group, node.kind = 0, vertex, SINGLE
@@ -45,7 +46,8 @@ def number_next(space: Workspace, rank: int) -> int:
     effort, at = 0, space.vertices[vertex].first
     while at != NONE:
         term, unnumbered = space.terms[space.members[at].term], 0
-        for member in space.members[term.start : term.stop]:
+        for place in range(term.start, term.stop):
+            member = space.members[place]
             node = nodes[member.vertex]
             unnumbered += node.rank == NONE
             if node.rank == NONE and node.stamp != progress.stamp:
@@ -73,12 +75,14 @@ def fill_in(space: Workspace, vertex: int) -> int:
     node.stamp, node.start = progress.stamp, progress.filled
     end, effort, term, child = node.start, 0, node.terms, node.child
     while term != NONE:
-        for member in space.members[space.terms[term].start : space.terms[term].stop]:
+        for place in range(space.terms[term].start, space.terms[term].stop):
+            member = space.members[place]
             end = _append_once(nodes, fill, end, member.vertex, progress.stamp)
             effort += 2
         term = space.terms[term].next
     while child != NONE:
-        for other in fill[nodes[child].start : nodes[child].start + nodes[child].count]:
+        for place in range(nodes[child].start, nodes[child].start + nodes[child].count):
+            other = fill[place]
             end = _append_once(nodes, fill, end, np.int64(other), progress.stamp)
         effort += 2 * nodes[child].count
         child = nodes[child].next
@@ -93,7 +97,8 @@ def fill_in(space: Workspace, vertex: int) -> int:
         child = nodes[child].next
     if node.count:
         latest = 0
-        for other in fill[node.start : end]:
+        for place in range(node.start, end):
+            other = fill[place]
             latest = max(latest, nodes[other].rank)
         node.parent = nodes[latest].order
         node.next, nodes[node.parent].child = nodes[node.parent].child, vertex
@@ -101,7 +106,7 @@ def fill_in(space: Workspace, vertex: int) -> int:
 
 
 @inline
-def heads_clique(nodes: Array, vertex: int) -> bool:
+def heads_clique(nodes: Records, vertex: int) -> bool:
     return nodes[vertex].parent == NONE or nodes[nodes[vertex].parent].below != vertex
 
 
@@ -119,7 +124,8 @@ def limit_clique(space: Workspace, head: int) -> int:
                 groups = _append_once(nodes, scratch, groups, group_of(nodes, vertex), progress.stamp)
                 vertex = nodes[vertex].below
         elif node.count > progress.beta + 1:
-            for other in space.fill[node.start : node.start + node.count]:
+            for place in range(node.start, node.start + node.count):
+                other = space.fill[place]
                 groups = _append_once(nodes, scratch, groups, group_of(nodes, np.int64(other)), progress.stamp)
         if groups > progress.beta + 1:
             _join_all_but(nodes, scratch[:groups], progress.beta)
@@ -129,7 +135,7 @@ def limit_clique(space: Workspace, head: int) -> int:
 
 
 @inline
-def group_of(nodes: Array, vertex: int) -> int:
+def group_of(nodes: Records, vertex: int) -> int:
     while nodes[vertex].group != vertex:
         nodes[vertex].group = nodes[nodes[vertex].group].group
         vertex = nodes[vertex].group
@@ -137,7 +143,7 @@ def group_of(nodes: Array, vertex: int) -> int:
 
 
 @inline
-def _join_all_but(nodes: Array, groups: Array, spared: int) -> None:
+def _join_all_but(nodes: Records, groups: Array, spared: int) -> None:
     """Articulation points are spared first, then other single variables."""
     joint = NONE
     for kind in range(GROUP + 1):
@@ -153,7 +159,7 @@ def _join_all_but(nodes: Array, groups: Array, spared: int) -> None:
 
 
 @inline
-def _append_once(nodes: Array, items: Array, end: int, vertex: int, stamp: int) -> int:
+def _append_once(nodes: Records, items: Array, end: int, vertex: int, stamp: int) -> int:
     items[end] = vertex
     end += nodes[vertex].stamp != stamp
     nodes[vertex].stamp = stamp
@@ -161,7 +167,7 @@ def _append_once(nodes: Array, items: Array, end: int, vertex: int, stamp: int) 
 
 
 @inline
-def _leave_bucket(nodes: Array, vertex: int) -> None:
+def _leave_bucket(nodes: Records, vertex: int) -> None:
     node = nodes[vertex]
     if node.previous == NONE:
         nodes[node.count].bucket = node.next

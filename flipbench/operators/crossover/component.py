@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from flipbench.operators.climbing import TRUE_LITERALS, Climber
+from flipbench.operators.climbing.climber import TRUE_LITERALS, Climber
 from flipbench.operators.crossover.workspace import APX, COMMON, NONE, UNSEEN, Workspace
 from flipbench.operators.jit import inline
-from flipbench.operators.objective import edge_weight
+from flipbench.operators.objective import edge_weight, table_value
 from flipbench.problems.landscape import CLAUSES, TABLES, Landscape
 
 
 @inline
 def term_value(landscape: Landscape, term: Any, index: int) -> np.int64:
     if landscape.form == TABLES:
-        return landscape.values[index]
+        return table_value(landscape, index)
     return -term.weight * (index == 0)
 
 
@@ -50,29 +50,36 @@ def gather(landscape: Landscape, climber: Climber, space: Workspace, vertex: int
             members[start].effect = members[start + 1].effect = -1
             cut = climber.solution[variable] ^ climber.solution[used]
             stop, index, term.weight = start + 2, 2, edge_weight(landscape, use) * (2 - 4 * cut)
+        elif landscape.form == TABLES:
+            index, width, added = climber.states[used], landscape.starts[1], np.bool_(False)
+            for position in range(width):  # without branches, which would be unpredictable
+                other = landscape.members[np.uint64(used * width + position)]
+                member, place = members[np.uint64(stop)], places[other]
+                member.vertex, member.effect = other, (index ^ (1 << position)) - index
+                stop += place != COMMON
+                added |= np.uint64(place) < np.uint64(vertex)
+            effort += 2 * width
+            if added:
+                continue
         else:
-            tabular, offset = landscape.form == TABLES, landscape.starts[used]
-            for position in range(landscape.starts[used + 1] - offset):
-                other = landscape.members[offset + position]
-                on = climber.solution[other] ^ (0 if tabular else landscape.negated[offset + position])
+            for at in range(landscape.starts[used], landscape.starts[used + 1]):
+                other = landscape.members[at]
+                true = climber.solution[other] ^ landscape.negated[at]
                 effort += 3
-                # An earlier vertex has added this term, or a literal of both parents makes it constant.
-                if 0 <= places[other] < vertex or (places[other] == COMMON and on and not tabular):
+                # An earlier vertex has added this clause, or a literal of both parents makes it constant.
+                if 0 <= places[other] < vertex or (places[other] == COMMON and true):
                     stop = start
                     break
-                if places[other] != COMMON:
-                    members[stop].vertex, members[stop].effect = other, (1 - 2 * on) << (position * tabular)
-                    stop += 1
+                members[stop].vertex, members[stop].effect = other, 1 - 2 * true
+                stop += places[other] != COMMON
             if stop == start:
                 continue
-            index = climber.states[used]
-            if not tabular:
-                index, term.weight = index & TRUE_LITERALS, landscape.values[used]
+            index, term.weight = climber.states[used] & TRUE_LITERALS, landscape.values[used]
 
         term.start, term.stop, term.index = start, stop, index
-        for member in members[start:stop]:
-            member.vertex = _vertex_of(space, member.vertex)
-            index += member.effect
+        for kept in range(np.uint64(start), np.uint64(stop)):
+            members[kept].vertex = _vertex_of(space, members[kept].vertex)
+            index += members[kept].effect
         gain = term_value(landscape, term, index) - term_value(landscape, term, term.index)
         progress.gain += gain
         effort += 8
@@ -84,14 +91,14 @@ def gather(landscape: Landscape, climber: Climber, space: Workspace, vertex: int
 
 
 @inline
-def _vertex_of(space: Workspace, variable: int) -> int:
+def _vertex_of(space: Workspace, variable: int) -> np.int32:
     if space.places[variable] == UNSEEN:
         progress = space.progress[0]
         vertex = space.vertices[progress.size]
         vertex.variable, vertex.first, vertex.linear = variable, NONE, 0
         space.places[variable] = progress.size
         progress.size += 1
-    return np.int64(space.places[variable])
+    return space.places[variable]
 
 
 @inline

@@ -10,6 +10,7 @@ import numpy as np
 from flipbench.operators.crossover.clique_tree import group_of
 from flipbench.operators.crossover.workspace import MOST_CLIQUE_BITS, NONE, Workspace
 from flipbench.operators.jit import inline
+from flipbench.operators.objective import table_value
 from flipbench.problems.base import Array
 from flipbench.problems.landscape import TABLES, Landscape
 
@@ -41,13 +42,14 @@ def solve_clique(landscape: Landscape, space: Workspace, head: int) -> int:
         at, child = nodes[vertex].terms, nodes[vertex].child
         while at != NONE and effort <= _MOST_CLIQUE_EFFORT:
             term = space.terms[at]
-            for member in space.members[term.start : term.stop]:
+            for place in range(term.start, term.stop):
+                member = space.members[place]
                 effects[nodes[group_of(nodes, member.vertex)].bit] += member.effect
             _expand(effects, bits, term.index, indices)
             weight = term.weight
             if landscape.form == TABLES:
                 for cell in range(size):
-                    values[cell] += landscape.values[indices[cell]]
+                    values[cell] += table_value(landscape, indices[cell])
             else:
                 for cell in range(size):
                     values[cell] -= weight * (indices[cell] == 0)
@@ -92,7 +94,8 @@ def _assign_bits(space: Workspace, head: int) -> int:
     progress, nodes = space.progress[0], space.nodes
     progress.stamp += 1
     bits, start = 0, nodes[head].start
-    for other in space.fill[start : start + nodes[head].count]:
+    for place in range(start, start + nodes[head].count):
+        other = space.fill[place]
         group = nodes[group_of(nodes, np.int64(other))]
         if group.stamp != progress.stamp:
             group.stamp, group.bit, space.fill[start + bits] = progress.stamp, bits, other

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flipbench.operators.climbing import Climber, move, new_climber, survey, survey_size
+from flipbench.operators.climbing.climber import Climber, new_climber
+from flipbench.operators.climbing.gains import survey, survey_size
+from flipbench.operators.climbing.moves import move
 from flipbench.operators.crossover.recombine import is_certified, recombine
 from flipbench.operators.crossover.workspace import new_workspace
 from flipbench.operators.objective import Objective

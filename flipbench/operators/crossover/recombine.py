@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flipbench.operators.climbing import Climber
+from flipbench.operators.climbing.climber import Climber
 from flipbench.operators.crossover.articulation import choose_flip, clear_visit, search_step
 from flipbench.operators.crossover.clique_tree import clear_node, fill_in, heads_clique, limit_clique, number_next
 from flipbench.operators.crossover.component import gather, open_component
@@ -10,6 +10,7 @@ from flipbench.operators.crossover.dynamic import TOO_LARGE, read_clique, solve_
 from flipbench.operators.crossover.network import select_next
 from flipbench.operators.crossover.workspace import APX, COMMON, DPX, NONE, NX, UNSEEN, UX, Workspace
 from flipbench.operators.jit import inline, kernel
+from flipbench.operators.prefetch import BATCH, prefetch_uses
 from flipbench.operators.random import below
 from flipbench.problems.landscape import Landscape
 
@@ -56,6 +57,12 @@ def recombine(landscape: Landscape, climber: Climber, space: Workspace) -> bool:
                 open_component(space, variable)
                 following = _GATHER
         elif stage == _GATHER:
+            if item == 0 or item == progress.fetched:
+                ahead = min(BATCH, progress.size - item)
+                for at in range(ahead):
+                    climber.batch[at] = space.vertices[item + at].variable
+                prefetch_uses(landscape, climber.states, space.places, climber.batch, ahead)
+                progress.fetched = item + ahead
             effort = gather(landscape, climber, space, item)
         elif stage == _CHOOSE:
             if progress.size == 1 or not progress.storing:

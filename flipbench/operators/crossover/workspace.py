@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flipbench.operators.records import records
+from flipbench.operators.records import Records, records
 from flipbench.problems.base import Array
 from flipbench.problems.landscape import Landscape
 
@@ -19,27 +19,27 @@ MOST_CLIQUE_BITS = 20
 class Workspace(NamedTuple):
     """A *vertex* is a differing variable's number within its component. Lists are linked by `next` and end at NONE."""
 
-    progress: Array
+    progress: Records
     """One record: the settings, where the crossover stands, and its outcome."""
     differing: Array
     """The variables in which the parents differ."""
     places: Array
     """int32[n]: a variable's vertex, or COMMON or UNSEEN."""
-    vertices: Array
+    vertices: Records
     """`variable`; its `first` member; `linear`, its gain from the terms that it has alone; and the child's `flip`."""
-    terms: Array
+    terms: Records
     """Subfunctions of several vertices: members `start` to `stop`, the parent's `index`, and a clause's `weight`."""
-    members: Array
+    members: Records
     """A `vertex` in a `term`, the `effect` of its flip on the index, and the `next` member of that vertex."""
-    nodes: Array
+    nodes: Records
     """DPX's record for each vertex: see clique_tree.py."""
     fill: Array
     """DPX: the chordal graph's edges."""
-    tables: Array
+    tables: Records
     """DPX: for each clique and each setting of its separator, the best `value` and the `cell` that gives it."""
     cells: Array
     """DPX: scratch for one clique. Rows: its values, a factor's indices, and that factor's effect for each bit."""
-    visits: Array
+    visits: Records
     """APX's record for each vertex: see articulation.py."""
     stamps: Array
     """NX: the crossover that last reached each variable, then each subfunction."""
@@ -51,7 +51,7 @@ def new_workspace(landscape: Landscape, crossover: str, beta: int, budget: int) 
     progress = records(
         2,
         "operator beta budget stage item cursor differing crossovers fallbacks "  # the crossover
-        "size gain storing load terms members "  # the component
+        "size fetched gain storing load terms members "  # the component
         "highest stamp filled rows merges "  # DPX
         "vertex time best_gain best_vertex best_flip most_branches",  # APX
         "explored options",
@@ -61,11 +61,11 @@ def new_workspace(landscape: Landscape, crossover: str, beta: int, budget: int) 
     dpx, apx = operator == DPX, operator == APX
     return Workspace(
         progress=progress,
-        differing=np.empty(size + 1, np.int32),
+        differing=np.empty(size + 1, np.uint32),
         places=np.full(size, COMMON, np.int32),
         vertices=records(size, "variable first linear flip"),
         terms=records(stored // 4 + 1, "start stop index weight next"),
-        members=records(stored // 2 + longest, "vertex term effect next"),
+        members=records(stored // 2 + longest + 1, "vertex term effect next"),
         nodes=records(
             dpx * min(size, budget + 1),
             "rank order count bucket next previous stamp start parent child below terms group kind bit slot row",

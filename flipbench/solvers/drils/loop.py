@@ -18,6 +18,8 @@ _LOWEST_SCORE = -(2**63)
 _SHORTEST_ROUND = 2**22
 """In effort, which unlike time is the same in every run."""
 _ROUND_PER_MEETING = 10
+_WORDS_PER_UPDATE = 16
+"""Copying this many words of the climber costs about as much as updating one subfunction for one flip."""
 
 
 def run_drils(solver: Drils, problem: Problem, search: Search) -> None:
@@ -66,9 +68,13 @@ class _Walker(SlicedRecombiner):
         super().__init__(objective, search, search.random.spawn(1)[0], solver)
         self.best = self.climber.solution.copy()
         log = np.zeros((MOST_ITERATIONS if logged else 0, 3, 2), np.int64)
-        self._walk = Walk(records(4, "stage flips best_score logged rest_at resting"), self.best, log)
-        self._state, self._logged, self._published = self._walk.state[0], logged, 0
+        state = records(4, "stage flips best_score x_score x_key logged rest_at resting")
+        self._state = state[0]
         self._state.flips = max(1, int(solver.alpha * len(self.best) + 1e-9))
+        words = len(self.best) + len(self.climber.states)
+        updates = self._state.flips * len(self.landscape.uses) / len(self.best)
+        self._walk = Walk(state, self.best, log, np.empty(words * (words < _WORDS_PER_UPDATE * updates), np.int64))
+        self._logged, self._published = logged, 0
 
     @property
     def best_score(self) -> int:

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from flipbench.operators.climbing import Climber, move, take_moves
+from flipbench.operators.climbing.climber import Climber
+from flipbench.operators.climbing.moves import move, take_moves
 from flipbench.operators.crossover.recombine import recombine
 from flipbench.operators.crossover.workspace import Workspace
-from flipbench.operators.jit import kernel
+from flipbench.operators.jit import inline, kernel
+from flipbench.operators.records import Records
 from flipbench.problems.base import Array, Bits
 from flipbench.problems.landscape import Landscape
 
@@ -13,12 +15,14 @@ FIRST_CLIMB, CLIMB_TO_Y, CROSSOVER, CLIMB_FROM_Z = range(4)
 
 
 class Walk(NamedTuple):
-    state: Array
-    """One record: `stage`, the `flips` of a perturbation, `best_score`, the iterations `logged`, and `rest_at`, the
-    effort after which the walk is `resting` at its next x."""
+    state: Records
+    """One record: `stage`; the `flips` of a perturbation; `best_score`, `x_score` and `x_key`; the iterations
+    `logged`; and `rest_at`, the effort after which the walk is `resting` at its next x."""
     best: Bits
     log: Array
     """int64[iterations, 3, 2]: the key and score of x, of y and of the next x, for as many iterations as fit."""
+    saved: Array
+    """The climber's gains and states at x. Empty where perturbations are too small to repay the copying."""
 
 
 @kernel
@@ -32,14 +36,15 @@ def iterate(landscape: Landscape, climber: Climber, space: Workspace, walk: Walk
                 break
             if tally.planned == progress.differing:  # z = x, so the walk goes on from y
                 tally.planned = 0
+            elif len(walk.saved) and 2 * tally.planned > progress.differing:
+                _plan_from_x(climber, space, walk)
             state.stage = CLIMB_FROM_Z
         if not move(landscape, climber):
             break
 
         if tally.score > state.best_score:
             state.best_score = tally.score
-            for variable in range(len(walk.best)):
-                walk.best[variable] = climber.solution[variable]
+            _copy(climber.solution, walk.best)
         if state.stage != FIRST_CLIMB and state.logged < len(walk.log):
             optimum = walk.log[state.logged, 1 if state.stage == CLIMB_TO_Y else 2]
             optimum[0], optimum[1] = tally.key, tally.score
@@ -56,5 +61,31 @@ def iterate(landscape: Landscape, climber: Climber, space: Workspace, walk: Walk
         if tally.spent >= state.rest_at:
             state.stage, state.resting = FIRST_CLIMB, True
             break
+        if len(walk.saved):
+            _copy(climber.gains, walk.saved)
+            _copy(climber.states, walk.saved[len(climber.gains) :])
+            state.x_score, state.x_key = tally.score, tally.key
         state.stage, tally.kicks = CLIMB_TO_Y, state.flips
     return iterations
+
+
+@inline
+def _plan_from_x(climber: Climber, space: Workspace, walk: Walk) -> None:
+    """Most children are nearer to x than to y, so go back to x at once and plan the few flips from there."""
+    state, tally, count = walk.state[0], climber.tally[0], 0
+    for at in range(tally.planned):
+        climber.marks[climber.plan[at]] = 1
+    for at in range(space.progress[0].differing):
+        variable = climber.plan[count] = space.differing[at]
+        count += 1 - climber.marks[variable]
+        climber.marks[variable] = 0
+        climber.solution[variable] ^= 1
+    _copy(walk.saved[: len(climber.gains)], climber.gains)
+    _copy(walk.saved[len(climber.gains) :], climber.states)
+    tally.score, tally.key, tally.planned = state.x_score, state.x_key, count
+
+
+@inline
+def _copy(source: Array, target: Array) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]

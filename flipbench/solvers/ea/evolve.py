@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flipbench.operators.climbing import Climber, move
+from flipbench.operators.climbing.climber import Climber
+from flipbench.operators.climbing.moves import move
 from flipbench.operators.crossover.recombine import recombine
 from flipbench.operators.crossover.workspace import Workspace
 from flipbench.operators.jit import inline, kernel
 from flipbench.operators.random import below, uniform
+from flipbench.operators.records import Records
 from flipbench.problems.base import Array, Bits
 from flipbench.problems.landscape import Landscape
 
@@ -21,7 +23,7 @@ _SELECT, _MOVE_TO_PARENT, _CROSSOVER, _MOVE_TO_CHILD = range(4)
 
 
 class Population(NamedTuple):
-    state: Array
+    state: Records
     """One record: `stage`, `selection` and the real `mutation`."""
     solutions: Array
     """int8[size, n]"""
@@ -47,7 +49,7 @@ def evolve(landscape: Landscape, climber: Climber, space: Workspace, population:
         elif state.stage == _CROSSOVER:
             if not recombine(landscape, climber, space):
                 break
-            _plan_mutation(climber, state.mutation)
+            plan_mutation(climber, state.mutation)
             state.stage = _MOVE_TO_CHILD
         elif not move(landscape, climber):
             break
@@ -92,7 +94,7 @@ def _list_differences(first: Bits, second: Bits, differing: Array) -> int:
 
 
 @inline
-def _plan_mutation(climber: Climber, chance: float) -> None:
+def plan_mutation(climber: Climber, chance: float) -> None:
     """The gaps between independent flips are geometric."""
     tally, variable = climber.tally[0], -1.0
     while chance > 0:

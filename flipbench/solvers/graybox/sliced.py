@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from flipbench.operators.climbing import survey
+from flipbench.operators.climbing.gains import survey
 from flipbench.operators.crossover.pair import Recombiner
 from flipbench.operators.objective import Objective
 from flipbench.problems.base import Bits
@@ -12,12 +12,14 @@ from flipbench.solvers.graybox import GrayBoxSolver
 from flipbench.solvers.search import Search
 
 _EFFORT_PER_UNIT = 4096
-_MOST_EFFORT = 2**23
+_MOST_EFFORT = 2**22
 """A kernel that ends early makes the next slice look cheap, so there is a cap as well."""
 
 
 class SlicedRecombiner(Recombiner):
-    def __init__(self, objective: Objective, search: Search, generator: np.random.Generator, solver: GrayBoxSolver):
+    def __init__(
+        self, objective: Objective, search: Search, generator: np.random.Generator, solver: GrayBoxSolver
+    ) -> None:
         assert solver.beta is not None
         self._search, self._unit = search, objective.unit
         super().__init__(objective, generator, solver.crossover, solver.beta, solver.budget)
