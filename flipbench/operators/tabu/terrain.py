@@ -104,10 +104,11 @@ class Terrain:
     def sparse_moves(self) -> SparseMoves:
         starts, neighbours, weights, _ = self.graph
         weights = self.whole(weights).astype(np.int8 if self.kind is Buckets else np.int64, copy=False)
-        return SparseMoves(starts.astype(np.uint32), neighbours.view(np.uint32), weights, self.field, *self._pairs)
+        return SparseMoves(starts.astype(np.uint32), neighbours.view(np.uint32), weights, self.field, *self.pairs)
 
     @cached_property
-    def _pairs(self) -> tuple[Array, Array]:
+    def pairs(self) -> tuple[Array, Array]:
+        """The `pairs` and `ends` of SparseMoves."""
         if not self.two_flip:
             return _NO_PAIRS, _NO_PAIRS
         heads, tails = np.repeat(np.arange(self.variables), self.degrees), self.graph.neighbours
@@ -146,7 +147,7 @@ class Terrain:
         return pulls, heaviest
 
     def _move_bounds(self) -> Array:
-        ends = self._pairs[1]
+        ends = self.pairs[1]
         return np.concatenate([self._bounds, self._bounds[ends[::2]] + self._bounds[ends[1::2]]])
 
     def _choose_ranking(self, mean_square_degree: float) -> tuple[type, float]:

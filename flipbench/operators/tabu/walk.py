@@ -26,10 +26,11 @@ from flipbench.problems.base import Array, Bits
 FREE, BETWEEN, RELINK = range(3)
 """Modes: any move; RTSC between two parents; one greedy pass from the first parent towards the second."""
 
-RELINK_MARGIN = 0.3
-"""Path relinking returns a point at least this share of the way from each parent."""
+RELINK_MARGIN = 30
+"""Path relinking returns a point at least this many per cent of the way from each parent."""
 LEAST_SPREAD = 10
 MOST_ITERATIONS = 2**31
+"""Of one search, so that its marks fit in 32 bits."""
 
 _COUNTS = "mode now left value best epoch distance span margin tenure spread mask"
 STATE = np.dtype([(name, np.int64) for name in _COUNTS.split()])
@@ -65,6 +66,18 @@ class Walker(NamedTuple):
     """Whether a solution that equals the best replaces it."""
 
 
+@inline
+def limits(mode: int, iterations: int, fixed: float, spread: float, span: int, moves: int) -> tuple[int, int, int, int]:
+    """A search's iterations, how many of them come too early to count as its best, and its tenure's two parts.
+
+    No tenure reaches the number of moves, so one move is always free.
+    """
+    margin = min((RELINK_MARGIN * span + 99) // 100, span >> 1) if mode == RELINK else 0
+    length = span - margin if mode == RELINK else iterations if moves else 0
+    shortest = max(0, min(int(fixed * moves), moves - LEAST_SPREAD))
+    return length, margin, shortest, min(LEAST_SPREAD + int(spread * moves), moves - shortest)
+
+
 @kernel
 def begin(walker: Walker, mode: int, iterations: int, tenure: Tenure) -> None:
     """Start from `spins`; outside the FREE mode, with `headings` set. Path relinking sets its own length."""
@@ -82,11 +95,8 @@ def begin(walker: Walker, mode: int, iterations: int, tenure: Tenure) -> None:
     score = load(walker.ranking, walker.moves, walker.spins, headings, mode != FREE)
     state.mode, state.now, state.epoch, state.distance, state.span = mode, 0, 1, 0, span
     state.value = state.best = score if mode == FREE else 0
-    state.margin = min(int(np.ceil(RELINK_MARGIN * span)), span >> 1) if mode == RELINK else 0
-    state.left = span - state.margin if mode == RELINK else min(iterations, MOST_ITERATIONS) * (count > 0)
-    # No tenure reaches the number of moves, so one move is always free.
-    state.tenure = max(0, min(int(tenure.fixed * count), count - LEAST_SPREAD))
-    state.spread = min(LEAST_SPREAD + int(tenure.spread * count), count - state.tenure)
+    bounds = limits(mode, iterations, tenure.fixed, tenure.spread, span, count)
+    state.left, state.margin, state.tenure, state.spread = bounds
     state.mask = 1
     while state.mask < state.tenure + state.spread:
         state.mask = 2 * state.mask + 1
@@ -197,10 +207,10 @@ def best_spin(walker: Walker, i: int) -> int:
     return -walker.spins[i] if walker.marks[i] == walker.state[0].epoch else walker.spins[i]
 
 
-def start(walker: Walker, solution: Bits, iterations: int, tenure: Tenure) -> None:
-    """Begin a free search at a solution."""
-    walker.spins[:] = 1 - 2 * solution
-    begin(walker, FREE, iterations, tenure)
+def start(walker: Walker, mode: int, solution: Bits, guide: Bits, iterations: int, tenure: Tenure) -> None:
+    """Begin at a solution. Outside the FREE mode, `guide` is the second parent."""
+    walker.spins[:], walker.headings[:] = 1 - 2 * solution, solution ^ guide
+    begin(walker, mode, iterations, tenure)
 
 
 def best_solution(walker: Walker) -> Bits:

@@ -13,10 +13,10 @@ import numpy as np
 from flipbench.operators.tabu.ranking import LOWEST
 from flipbench.operators.tabu.tenure import TenureRule
 from flipbench.operators.tabu.terrain import Terrain
-from flipbench.operators.tabu.walk import FREE, RELINK, Tenure, advance, begin, best_solution
+from flipbench.operators.tabu.walk import FREE, RELINK, Tenure, advance, best_solution, start
 from flipbench.problems.base import Bits, Problem
+from flipbench.solvers.ges import Rules
 from flipbench.solvers.ges.memory import Found, Incumbent, Memory, aligned, distance, generate
-from flipbench.solvers.ges.parameters import Rules
 from flipbench.solvers.search import Search
 from flipbench.solvers.survey import offer
 
@@ -113,14 +113,14 @@ class Member:
                 yield from self._oscillate(finest.solution)
         self._search.advance(cycles=1)
 
-    def _tabu(self, start: Bits) -> Searching:
+    def _tabu(self, origin: Bits) -> Searching:
         """Procedure 1 is one search. Procedure 2 searches again from the result for as long as that improves it."""
         iterations = self._schedule.iterations
         if self._rules.procedure == 1:
-            return (yield from self._walk(FREE, start, start, iterations))
-        found = yield from self._walk(FREE, start, start, iterations * (_REWARD if self._just_improved else 1))
+            return (yield from self._walk(FREE, origin, origin, iterations))
+        found = yield from self._walk(FREE, origin, origin, iterations * (_REWARD if self._just_improved else 1))
         while True:
-            earlier, found = found, (yield from self._walk(FREE, found.solution, start, iterations))
+            earlier, found = found, (yield from self._walk(FREE, found.solution, origin, iterations))
             if found.score == earlier.score:
                 return found
 
@@ -133,18 +133,17 @@ class Member:
             if self._far_from_best(outer.solution):
                 yield from self._relink(outer.solution, self.best.solution)
 
-    def _relink(self, start: Bits, guide: Bits) -> Searching:
-        between = yield from self._walk(RELINK, start, aligned(guide, start, self._terrain.symmetric), 0)
+    def _relink(self, origin: Bits, guide: Bits) -> Searching:
+        between = yield from self._walk(RELINK, origin, aligned(guide, origin, self._terrain.symmetric), 0)
         found = yield from self._tabu(between.solution)
         self._store(found)
         return found
 
-    def _walk(self, mode: int, start: Bits, guide: Bits, iterations: int) -> Searching:
-        walker = self._walker
-        walker.spins[:], walker.headings[:] = 1 - 2 * start, start ^ guide
-        begin(walker, mode, iterations, Tenure(*self._schedule.tenure.draw(self._random, 1)[0].tolist()))
+    def _walk(self, mode: int, origin: Bits, guide: Bits, iterations: int) -> Searching:
+        tenure = Tenure(*self._schedule.tenure.draw(self._random, 1)[0].tolist())
+        start(self._walker, mode, origin, guide, iterations, tenure)
         yield
-        return Found(int(walker.state["best"][0]), best_solution(walker))
+        return Found(int(self._walker.state["best"][0]), best_solution(self._walker))
 
     def _far_from_best(self, solution: Bits) -> bool:
         return distance(solution, self.best.solution, self._terrain.symmetric) >= _SHORTEST_PATH

@@ -6,13 +6,13 @@ from flipbench.operators.tabu.tenure import TenureRule
 from flipbench.operators.tabu.terrain import Terrain
 from flipbench.operators.tabu.walk import MOST_ITERATIONS
 from flipbench.problems.base import Problem
+from flipbench.solvers.ges import Ges
 from flipbench.solvers.ges.member import Member, Schedule
 from flipbench.solvers.ges.memory import Found
-from flipbench.solvers.ges.parameters import Ges
 from flipbench.solvers.search import Search
 from flipbench.solvers.survey import survey
 
-SEARCH_LENGTH = 3
+SEARCH_LENGTH = 8
 _CYCLES_WANTED = 100
 _FEWEST_STARTS, _MOST_STARTS = 2, 28
 _LONGEST_WAIT = 2e7

@@ -4,19 +4,20 @@ import functools
 import itertools
 import queue
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
 from flipbench.machine import total_memory
 from flipbench.operators.tabu.ranking import LOWEST, private
 from flipbench.operators.tabu.terrain import Terrain
-from flipbench.operators.tabu.walk import BETWEEN, FREE, RELINK, Walker, best_solution
+from flipbench.operators.tabu.walk import FREE, Walker, best_solution
 from flipbench.problems.base import Array
 from flipbench.solvers.lpi import cpu_kernels as kernels
+from flipbench.solvers.lpi import genome_memory
 from flipbench.solvers.lpi.cpu_kernels import CHILD, CROSSOVER_STEPS, IMPROVING, STAGE, STEPS, Recipe
-from flipbench.solvers.lpi.engine import NOBODY, Brood, Item, Outcome
-from flipbench.solvers.lpi.genomes import MEAN, RANDOM, UNIFORM, unpack, words_for
-from flipbench.solvers.lpi.parameters import genome_memory
+from flipbench.solvers.lpi.engine import BLIND_CROSSOVERS, NOBODY, SEARCHING_CROSSOVERS, Brood, Item, Outcome
+from flipbench.solvers.lpi.genomes import unpack, words_for
 from flipbench.solvers.lpi.plan import Capacity, Plan
 from flipbench.solvers.search import Search
 from flipbench.solvers.survey import offer
@@ -90,14 +91,13 @@ class CpuEngine:
         """Apply a crossover that needs no search, or else return the mode of the search that it needs."""
         terrain, mirror = self._terrain, self._plan.mirror
         name = "random" if brood.firsts[0] == NOBODY else self._plan.crossover
-        if name in ("rtsc", "pr"):
-            return BETWEEN if name == "rtsc" else RELINK
+        if name in SEARCHING_CROSSOVERS:
+            return SEARCHING_CROSSOVERS[name]
         if name == "pc":
             scratch = np.empty(terrain.variables, np.int32)
             cross = functools.partial(kernels.cross_all_by_partition, terrain.graph, queue=scratch)
         else:
-            kind = {"random": RANDOM, "ux": UNIFORM, "mx": MEAN}[name]
-            cross = functools.partial(kernels.cross_all_blindly, kind, variables=terrain.variables)
+            cross = functools.partial(kernels.cross_all_blindly, BLIND_CROSSOVERS[name], variables=terrain.variables)
         done = 0
         for children in self._search.slices(name, len(brood.slots)):
             cross(self.pool, brood.part(done, done + children), mirror=mirror)
@@ -124,4 +124,5 @@ class CpuEngine:
                 break
 
 
-open_engine = CpuEngine
+def open_engine(terrain: Terrain, plan: Plan, search: Search) -> AbstractContextManager[CpuEngine]:
+    return nullcontext(CpuEngine(terrain, plan, search))

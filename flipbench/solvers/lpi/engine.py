@@ -3,9 +3,13 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, Protocol, TypeVar
 
+from flipbench.operators.tabu.walk import BETWEEN, RELINK
 from flipbench.problems.base import Array
+from flipbench.solvers.lpi.genomes import MEAN, RANDOM, UNIFORM
 
 NOBODY = -1
+SEARCHING_CROSSOVERS = {"rtsc": BETWEEN, "pr": RELINK}
+BLIND_CROSSOVERS = {"random": RANDOM, "ux": UNIFORM, "mx": MEAN}
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

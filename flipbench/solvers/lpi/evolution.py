@@ -6,9 +6,9 @@ import itertools
 import numpy as np
 
 from flipbench.problems.base import Array, Problem
+from flipbench.solvers.lpi import Lpi
 from flipbench.solvers.lpi.engine import NOBODY, Brood, Engine
 from flipbench.solvers.lpi.island import Island
-from flipbench.solvers.lpi.parameters import Lpi
 from flipbench.solvers.lpi.plan import Plan, make_plan
 from flipbench.solvers.search import Search
 from flipbench.solvers.survey import survey
@@ -22,8 +22,11 @@ def evolve(lpi: Lpi, problem: Problem, search: Search) -> None:
     device = importlib.import_module(f"flipbench.solvers.lpi.{search.device}")
     plan = make_plan(lpi, terrain, device.capacity(terrain, search), search.time_limit, search.max_steps)
     search.advance(population=plan.population, islands=plan.islands)
-    engine: Engine = device.open_engine(terrain, plan, search)
+    with device.open_engine(terrain, plan, search) as engine:
+        _generations(engine, plan, search)
 
+
+def _generations(engine: Engine, plan: Plan, search: Search) -> None:
     size = plan.island_size
     islands = [
         Island(engine, 2 * size * number, size, plan.spacing, random)

@@ -21,6 +21,12 @@ def words_for(variables: int) -> int:
     return (variables + 63) // 64
 
 
+def pack(solutions: Array) -> Array:
+    """A pool of these rows of bits."""
+    padded = np.pad(solutions, ((0, 0), (0, -solutions.shape[1] % 64)))
+    return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
+
+
 def unpack(genome: Array, variables: int) -> Bits:
     return np.unpackbits(genome.view(np.uint8), count=variables, bitorder="little").view(np.int8)
 

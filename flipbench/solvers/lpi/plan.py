@@ -9,7 +9,7 @@ import numpy as np
 from flipbench.operators.tabu.tenure import TenureRule
 from flipbench.operators.tabu.terrain import Terrain
 from flipbench.operators.tabu.walk import MOST_ITERATIONS
-from flipbench.solvers.lpi.parameters import PAPER_ISLAND_SIZE, Crossover, Lpi, Topology, paper_population
+from flipbench.solvers.lpi import PAPER_ISLAND_SIZE, Crossover, Lpi, Topology, paper_population
 
 _PAPER = {"spacing": 0.05, "migrants": 10, "search_length": 2.0, "neighbours": 48}
 _PAPER_TENURE = 0.04

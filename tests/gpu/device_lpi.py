@@ -1,0 +1,48 @@
+"""LPI's whole main loop on the device. Its kernels are held against the CPU one by one in `cuda_checks`."""
+
+import numpy as np
+import pytest
+
+from flipbench.gpu.checks import sample_problem
+from flipbench.gpu.launch import open_gpu
+from flipbench.operators.tabu.terrain import Terrain
+from flipbench.operators.tabu.walk import FREE
+from flipbench.solvers import search
+from flipbench.solvers.lpi import cuda
+from flipbench.solvers.lpi.cuda_checks import search_comparisons
+from tests.reference import run_solver
+
+PROBLEM = sample_problem("int32", 12)
+BRIEF = {"population": 2, "search_length": 0.1, "crossover_length": 0.1, "local_search": "one-flip"}
+
+
+def test_a_search_longer_than_its_tenure_agrees_with_a_plain_scan():
+    with open_gpu() as gpu:
+        comparisons = list(search_comparisons(gpu, Terrain(PROBLEM.graph, "one-flip"), FREE, 14, "a search"))
+    assert [comparison.agrees for comparison in comparisons] == [True] * 3
+
+
+@pytest.mark.parametrize("crossover", ["pr", "ux", "mx", "pc"])
+def test_each_crossover_raises_a_generation(crossover):
+    result = run_solver(PROBLEM, "lpi", BRIEF | {"crossover": crossover}, device="cuda", max_steps=9)
+    assert result.counters["generations"] == 1
+    assert result.best == PROBLEM.evaluate(result.solution)
+
+
+def test_islands_evolve_alike_in_small_waves_and_short_slices(monkeypatch):
+    def run():
+        result = run_solver(PROBLEM, "lpi", BRIEF | {"population": 4, "island_size": 2}, device="cuda", max_steps=33)
+        return result, [(row["within"], row["between"]) for row in result.details["diversity"]]
+
+    usual, curve = run()
+    monkeypatch.setattr(cuda, "_MOST_SEARCHES", 3)
+    monkeypatch.setattr(search, "LONGEST_SLICE", 0)
+    cramped, cramped_curve = run()
+    assert len(curve) == 4 and curve == cramped_curve
+    assert np.isfinite(curve).all() and usual.counters["generations"] == cramped.counters["generations"] == 3
+
+
+def test_the_population_is_cut_to_the_free_memory(monkeypatch):
+    monkeypatch.setattr(cuda, "free_memory", lambda: 3000)
+    result = run_solver(PROBLEM, "lpi", {"preset": "paper"}, device="cuda", max_steps=1)
+    assert result.counters["population"] == 3
