@@ -35,7 +35,8 @@ def test_every_crossover_reaches_small_optima(crossover):
 def test_the_outcome_does_not_depend_on_where_slices_fall(monkeypatch, crossover, threads):
     monkeypatch.setattr(loop, "_SHORTEST_ROUND", 50_000)
     first = drils(nkq(300, 3), 100, threads, crossover=crossover)
-    monkeypatch.setattr(sliced, "_MOST_EFFORT", 1000)
+    monkeypatch.setattr(sliced, "_EFFORT_PER_UNIT", 1)
+    monkeypatch.setattr(sliced, "_MOST_EFFORT", 700)
     second = drils(nkq(300, 3), 100, threads, crossover=crossover)
     assert (first.best, first.steps, first.solution.tolist()) == (second.best, 100, second.solution.tolist())
 

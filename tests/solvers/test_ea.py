@@ -84,6 +84,7 @@ def test_without_mutation_dpx_gathers_the_best_of_the_population():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_outcome_does_not_depend_on_where_slices_fall(monkeypatch, threads):
     first = run_solver(nkq(200, 3), "ea", max_steps=100, threads=threads)
-    monkeypatch.setattr(sliced, "_MOST_EFFORT", 500)
+    monkeypatch.setattr(sliced, "_EFFORT_PER_UNIT", 1)
+    monkeypatch.setattr(sliced, "_MOST_EFFORT", 700)
     second = run_solver(nkq(200, 3), "ea", max_steps=100, threads=threads)
     assert (first.best, first.steps, first.solution.tolist()) == (second.best, 100, second.solution.tolist())

@@ -51,13 +51,13 @@ def gather(landscape: Landscape, climber: Climber, space: Workspace, vertex: int
             cut = climber.solution[variable] ^ climber.solution[used]
             stop, index, term.weight = start + 2, 2, edge_weight(landscape, use) * (2 - 4 * cut)
         elif landscape.form == TABLES:
-            index, width, added = climber.states[used], landscape.starts[1], np.bool_(False)
+            index, width, added = climber.states[used], landscape.starts[1], 0
             for position in range(width):  # without branches, which would be unpredictable
                 other = landscape.members[np.uint64(used * width + position)]
                 member, place = members[np.uint64(stop)], places[other]
                 member.vertex, member.effect = other, (index ^ (1 << position)) - index
                 stop += place != COMMON
-                added |= np.uint64(place) < np.uint64(vertex)
+                added += int(np.uint64(place) < np.uint64(vertex))
             effort += 2 * width
             if added:
                 continue

@@ -31,9 +31,10 @@ class SlicedRecombiner(Recombiner):
     def slices(self, name: str) -> Iterator[None]:
         """Grant the kernels one slice of effort after another."""
         tally = self.climber.tally[0]
-        for amount in self._search.slices(name):
-            tally.limit = tally.spent + min(amount * _EFFORT_PER_UNIT, _MOST_EFFORT)
-            yield
+        while True:
+            for amount in self._search.slices(name, max(1, _MOST_EFFORT // _EFFORT_PER_UNIT)):
+                tally.limit = tally.spent + amount * _EFFORT_PER_UNIT
+                yield
 
     def count(self, steps: int) -> None:
         progress = self.space.progress[0]
