@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run test lint benchmark constraints
+.PHONY: run test lint docs benchmark constraints
 
 run: .venv/installed
 	@exec $(BIN)/flipbench serve $(ARGS)
@@ -17,7 +17,11 @@ lint: .venv/installed-test frontend/node_modules/installed
 	$(BIN)/lint-imports
 	$(BIN)/npm --prefix frontend run --silent check
 
-benchmark: .venv/installed-benchmark
+docs: .venv/installed-test
+	$(BIN)/python -m tests.parameter_tables
+	$(BIN)/python -m tests.gpu.assemble
+
+benchmark: .venv/installed-benchmark .venv/browser
 	$(BIN)/python -m benchmarks $(ARGS)
 
 constraints: $(BIN)/uv
@@ -30,7 +34,7 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 
 # uv is several times faster, but only pip knows a site's pip configuration.
-install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e '$(1)' \
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e '$(1)' \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e '$(1)'
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/uv

@@ -28,9 +28,9 @@ def _small_graphs(limit: float, seeds: range) -> str:
     slowest = ", ".join(f"{name} {seconds(times[name])}" for name in sorted(times, key=lambda name: -times[name])[:5])
     return f"""Two threads, defaults, medians of {len(seeds)} seeds. Runs stop at the best-known cut.
 
-In {limit:g} s Fusion has the best-known cut on **{len(times)} of {len(names)}** graphs among G1 to G54. Target 42 of 47:
-{verdict(len(times) >= 42)}. Half of those take under {seconds(statistics.median(times.values()))}; the slowest are
-{slowest}. Missed: {"; ".join(misses) or "none"}."""
+In {limit:g} s Fusion has the best-known cut on **{len(times)} of {len(names)}** graphs among G1 to G54.
+Target 42 of 47: {verdict(len(times) >= 42)}. Half of those take under {seconds(statistics.median(times.values()))};
+the slowest are {slowest}. Missed: {"; ".join(misses) or "none"}."""
 
 
 def _large_graphs(limit: float, seeds: range) -> str:
