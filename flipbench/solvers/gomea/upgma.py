@@ -53,6 +53,7 @@ class _Clusters(NamedTuple):
     adjacent: Array
     """Scratch: those clusters."""
     chain: Array
+    chained: Array
     links: Array
     """The similarity of each cluster on the chain to the one before it."""
     nodes: Array
@@ -78,6 +79,7 @@ def cluster(similarity: Similarity, largest: int, search: Search) -> Tree:
         totals=np.zeros(size),
         adjacent=np.empty(size, np.int64),
         chain=np.empty(size, np.int64),
+        chained=np.zeros(size, np.bool_),
         links=np.empty(size),
         nodes=nodes,
         cursor=np.array([0, 0, size]),
@@ -99,7 +101,7 @@ def inverse(permutation: Array) -> Array:
 @kernel
 def _cluster(similarity: Similarity, clusters: _Clusters, largest: int, order: Array, work: int) -> bool:
     """Chains start from the oldest node that has no parent, so a large cluster is not scanned for each small merge."""
-    chain, links, cursor = clusters.chain, clusters.links, clusters.cursor
+    chain, chained, links, cursor = clusters.chain, clusters.chained, clusters.links, clusters.cursor
     while work > 0:
         depth, start = cursor[_DEPTH], cursor[_NEXT_START]
         work -= 1
@@ -108,15 +110,17 @@ def _cluster(similarity: Similarity, clusters: _Clusters, largest: int, order: A
             count, scanned = _gather(similarity, clusters, top)
             nearest, link = _nearest(clusters, top, count, largest)
             work -= scanned
-            # The margin treats sums that differ by rounding as ties, so that a chain never returns to itself.
-            if nearest != NONE and link > links[depth - 1] * (1 + 1e-4) and depth < len(chain):
+            chained[top] = True
+            # Rounding can make a pair's similarity differ by direction, which must not lead a chain back to itself.
+            if nearest != NONE and link > links[depth - 1] and not chained[nearest]:
                 chain[depth], links[depth] = nearest, link
                 cursor[_DEPTH] += 1
             elif depth > 1:
                 _merge(clusters, top, chain[depth - 2])
+                chained[top] = chained[chain[depth - 2]] = False
                 cursor[_DEPTH] -= 2
             else:
-                cursor[_DEPTH], cursor[_NEXT_START] = 0, start + 1
+                cursor[_DEPTH], cursor[_NEXT_START], chained[top] = 0, start + 1, False
         elif start == cursor[_NODES]:
             _list_variables(clusters, order)
             return True
