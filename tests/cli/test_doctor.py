@@ -1,0 +1,61 @@
+import sys
+
+import pytest
+from click.testing import CliRunner
+
+from flipbench.gpu import device, selfcheck
+from flipbench.gpu.selfcheck import Outcome
+from flipbench_backend.cli import main
+from flipbench_backend.store.database import Database
+from flipbench_backend.store.schema import migrate
+from tests.service.backends import valkey
+
+
+def doctor(folder, *options, **settings):
+    environment = {f"FLIPBENCH_{name.upper()}": value for name, value in settings.items()}
+    return CliRunner().invoke(main, ["doctor", "--data-dir", str(folder), *options], env=environment)
+
+
+def test_a_fresh_install_passes_and_nothing_is_created(tmp_path):
+    result = doctor(tmp_path / "data", "--device", "cpu")
+    assert result.exit_code == 0, result.output
+    assert "Numba" in result.output and "`flipbench serve` creates it" in result.output
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_running_services_are_reported(tmp_path):
+    database = Database(f"sqlite:///{tmp_path / 'flipbench.db'}")
+    migrate(database)
+    database.close()
+    with valkey() as url:
+        result = doctor(tmp_path, "--device", "cpu", redis_url=url)
+    assert result.exit_code == 0, result.output
+    assert "ok    Database" in result.output and "ok    Queue" in result.output
+    assert "No worker is online" in result.output
+
+
+def test_broken_services_fail_each_with_its_own_line_and_no_password(tmp_path):
+    (tmp_path / "flipbench.db").write_text("not a database, but long enough to be read as one" * 10)
+    result = doctor(tmp_path, "--device", "cpu", redis_url=f"unix://:secret@{tmp_path}/absent.sock")
+    assert result.exit_code == 1
+    assert "FAIL  Database" in result.output and "FAIL  Queue" in result.output
+    assert "secret" not in result.output
+
+
+@pytest.mark.parametrize(("options", "verdict", "code"), [((), "note", 0), (("--device", "cuda"), "FAIL", 1)])
+def test_having_no_gpu_fails_only_if_one_is_asked_for(tmp_path, monkeypatch, options, verdict, code):
+    monkeypatch.setitem(sys.modules, "numba_cuda", None)
+    result = doctor(tmp_path, *options)
+    assert result.exit_code == code
+    assert f"{verdict}  GPU" in result.output and "flipbench[cuda]" in result.output
+
+
+def test_a_gpu_that_disagrees_with_the_cpu_fails(tmp_path, monkeypatch):
+    monkeypatch.setattr(device, "device_name", lambda: device.SIMULATOR_NAME)
+    monkeypatch.setattr(device, "simulated", lambda: True)
+    monkeypatch.setattr(
+        selfcheck, "run_selfcheck", lambda: [Outcome("lpi", True, "fine"), Outcome("gomea", False, "no")]
+    )
+    result = doctor(tmp_path)
+    assert result.exit_code == 1
+    assert "ok    GPU       lpi: fine" in result.output and "FAIL  GPU       gomea: no" in result.output
