@@ -1,10 +1,14 @@
-"""Schemathesis over the API's own description."""
+"""Odd requests get an answer or a refusal, and never a server error."""
 
+import itertools
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+from flipbench.formats.catalogue import GENERATORS
+from flipbench.solvers.registry import solver_classes
 from flipbench_backend.settings import Settings
 from tests.api.client import open_api
 from tests.service.backends import new_database_url, valkey
@@ -20,7 +24,36 @@ parameters = { "path.instance_id" = 1, "path.run_id" = 1, "path.experiment_id" =
 """
 
 
-def test_no_request_is_a_server_error(tmp_path):
+EXTREMES = (0, -1, 2**63 - 1, 10**400, 1e308, 5e-324, "\ud800", [[]], None)
+
+
+def test_extreme_solver_parameters(sqlite_api):
+    """The API's description cannot list these, as they depend on the solver."""
+    instance_id = sqlite_api.upload()["id"]
+    statuses = set()
+    for name, solver in solver_classes().items():
+        for field, value in itertools.product(solver.model_fields, EXTREMES):
+            body = {"instance_ids": [instance_id], "configs": [{"solver": name, "params": {field: value}}]}
+            statuses.add(post(sqlite_api, "/experiments/estimate", body))
+
+    assert statuses == {200, 422}
+
+
+def test_extreme_generator_parameters(sqlite_api):
+    statuses = {
+        post(sqlite_api, "/instances/generate", {"generator": name, "params": {field: value}})
+        for name, generator in GENERATORS.items()
+        for field, value in itertools.product(generator.model_fields, EXTREMES)
+    }
+
+    assert statuses == {201, 413, 422}
+
+
+def post(api, path, body):
+    return api.http.post(path, content=json.dumps(body), headers={"Content-Type": "application/json"}).status_code
+
+
+def test_schemathesis_over_our_own_description(tmp_path):
     """On PostgreSQL, which refuses more than SQLite does."""
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     with valkey() as redis_url:

@@ -28,6 +28,7 @@ def test_null_means_the_default(sqlite_api):
     run = sqlite_api.queue_run(**dict.fromkeys(fields))
 
     assert (run["seed"], run["threads"], run["device"]) == (0, 1, "cpu")
+    assert sqlite_api.queue_run(label=" ")["label"] == "fusion"
 
 
 @pytest.mark.parametrize(
@@ -105,8 +106,11 @@ def test_a_lost_attempt_keeps_its_solution_and_stays_out_of_the_next_trace(api):
     with api.database.write() as session:
         lifecycle.requeue_lost(session, Attempt(run["id"], 1), max_attempts=3)
     api.work(run, [(0.1, 1, 2)], status="running")
+    state = {"elapsed": 0.1, "steps": 1, "compiling": False}
+    api.backend.queue.streams.publish(Attempt(run["id"], 2), None, state, [TracePoint(0.1, 1, 2)])
 
-    assert api.get(f"/runs/{run['id']}/trace") == {"trace": [], "attempt": 2}
+    assert api.get(f"/runs/{run['id']}/trace") == {"trace": [{"time": 0.1, "steps": 1, "value": 2}], "attempt": 2}
+    assert api.get(f"/runs/{run['id']}")["best"] == api.get(f"/runs/{run['id']}/solution")["value"] == 6
 
     api.work(run, [(0.1, 1, 2), (0.2, 2, 5)])
     (past,) = api.get(f"/runs/{run['id']}")["past_attempts"]
@@ -159,6 +163,20 @@ def test_a_cancelled_run_can_be_retried_but_a_queued_one_cannot(api):
     assert "queued" in refusal(api.http.post(f"{path}/retry"), 409)
     assert api.post(f"{path}/cancel")["status"] == api.post(f"{path}/cancel")["status"] == "cancelled"
     assert api.post(f"{path}/retry")["status"] == "queued"
+
+
+def test_a_running_maxsat_run_shows_the_cost_of_its_latest_best(sqlite_api):
+    run = sqlite_api.queue_run(sqlite_api.upload("h 1 2 0\n3 -1 0\n4 -2 0\n", "small.wcnf"))
+    sqlite_api.work(run, [(0.5, 1, 3)], solution=[0, 1], status="running")
+    state = {"elapsed": 11.0, "steps": 2000, "compiling": False}
+
+    sqlite_api.backend.queue.streams.publish(Attempt(run["id"], 1), None, state, [TracePoint(11.0, 2000, 4)])
+
+    assert [sqlite_api.get(f"/runs/{run['id']}")[key] for key in ("best", "cost", "feasible")] == [4, 3, True]
+
+
+def test_an_id_that_is_no_number_is_not_found(sqlite_api):
+    assert refusal(sqlite_api.http.get("/runs/latest"), 404) == "There is no run 'latest'."
 
 
 def test_a_deleted_run_is_gone_everywhere(api):

@@ -1,5 +1,6 @@
 """The web application."""
 
+import importlib
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -49,6 +50,8 @@ def create_app(settings: Settings) -> FastAPI:
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     reaper = Reaper(app.state.backend.queue)
     reaper.start()
+    # Summaries need it, and it is slow to import: neither the first page nor the first summary should wait for that.
+    threading.Thread(target=importlib.import_module, args=["scipy.stats"], daemon=True).start()
     try:
         yield
     finally:

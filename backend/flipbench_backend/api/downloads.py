@@ -1,11 +1,12 @@
 """Responses that a browser saves and never renders."""
 
 import re
+from typing import Any
 from urllib.parse import quote
 
 from fastapi import Response
 
-FILE = {200: {"description": "A file.", "content": {"*/*": {}}}}
+FILE: dict[int | str, dict[str, Any]] = {200: {"description": "A file.", "content": {"*/*": {}}}}
 
 
 def attachment_headers(filename: str) -> dict[str, str]:

@@ -38,6 +38,9 @@ def add_error_handlers(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def invalid_request(_: Request, error: RequestValidationError) -> Response:
+        for fault in error.errors():
+            if fault["loc"][0] == "path" and fault["loc"][1].endswith("_id"):
+                return error_response(404, f"There is no {fault['loc'][1].removesuffix('_id')} {fault['input']!r}.")
         return error_response(422, _explain(error))
 
     @app.exception_handler(HTTPException)

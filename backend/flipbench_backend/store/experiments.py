@@ -23,9 +23,9 @@ def run_ids(session: Session, *, experiment_id: int, statuses: Collection[str]) 
     return session.scalars(select(Run.id).where(Run.experiment_id == experiment_id, Run.status.in_(statuses))).all()
 
 
-def status_counts(session: Session, *, experiment_ids: Collection[int]) -> dict[int, Counter[str]]:
+def status_counts(session: Session, *, experiment_ids: Collection[int]) -> dict[int | None, Counter[str]]:
     groups = (Run.experiment_id, Run.status)
-    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    counts: dict[int | None, Counter[str]] = defaultdict(Counter)
     query = select(*groups, func.count()).where(Run.experiment_id.in_(experiment_ids)).group_by(*groups)
     for experiment_id, status, count in session.execute(query):
         counts[experiment_id][status] = count

@@ -75,6 +75,7 @@ def best_runs(session: Session, *, instances: Sequence[Instance]) -> dict[int, B
     )
     best: dict[int, Best] = {}
     for instance_id, value, run_id in session.execute(values).all():
+        assert value is not None
         if instance_id not in best or signs[instance_id] * (value - best[instance_id].value) > 0:
             best[instance_id] = Best(value, run_id)
     return best

@@ -8,10 +8,10 @@ from starlette.concurrency import run_in_threadpool
 
 from flipbench.analysis.imports import MOST_BYTES, read_traces
 from flipbench.formats import FORMATS, LimitError, ReadOptions
-from flipbench.formats.catalogue import GENERATORS
+from flipbench.formats.catalogue import GENERATORS, make_generator
 from flipbench_backend.api.dependencies import Server
 from flipbench_backend.api.routes.experiments import create_experiment
-from flipbench_backend.api.schemas.common import LONGEST_NAME, Body, Id, Name, Page, Value, printable
+from flipbench_backend.api.schemas.common import LONGEST_NAME, Body, Id, OptionalName, Page, Value, Word, printable
 from flipbench_backend.api.schemas.experiments import Experiment
 from flipbench_backend.api.schemas.instances import Format, Generation, Generator, Instance, Uploaded
 from flipbench_backend.api.schemas.runs import Run
@@ -28,7 +28,8 @@ router = APIRouter()
 
 class InstanceUpload(ReadOptions):
     file: UploadFile
-    name: Name | None = Field(None, description="By default, the file's name.")
+    weight: Word | None = Field(None, description=ReadOptions.model_fields["weight"].description)
+    name: OptionalName = Field(None, description="By default, the file's name.")
     best_known: Value | None = Field(None, description="By default, the published value of a known instance.")
 
 
@@ -36,8 +37,8 @@ class TraceUpload(Body):
     file: UploadFile = Field(description="CSV, or an IOHprofiler zip.")
     instance_id: Id | None = Field(None, description="By default, the instances that the file names.")
     experiment_id: Id | None = Field(None, description="The experiment in whose plots the runs are to appear.")
-    label: Name | None = None
-    hardware: Name | None = None
+    label: OptionalName = None
+    hardware: OptionalName = None
 
 
 @router.post("/instances", status_code=201, tags=["Instances"])
@@ -47,7 +48,7 @@ async def upload_instances(
     """Store every instance in a file or an archive."""
     options = ReadOptions(**form.model_dump(include=set(ReadOptions.model_fields)))
     order = Order(
-        limits=server.limits,
+        limits=server.settings.limits,
         name=form.name,
         best_known=form.best_known,
         filename=_filename(form.file),
@@ -58,7 +59,9 @@ async def upload_instances(
 
 @router.post("/instances/generate", status_code=201, tags=["Instances"])
 async def generate_instance(server: Server, body: Generation) -> Instance:
-    return (await _take_in(server, Order(limits=server.limits, **dict(body)))).items[0]
+    params = make_generator(body.generator, body.params).model_dump()
+    order = Order(limits=server.settings.limits, name=body.name, generator=body.generator, params=params)
+    return (await _take_in(server, order)).items[0]
 
 
 @router.post("/demo", status_code=201, tags=["Experiments"])

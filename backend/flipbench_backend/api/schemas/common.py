@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Generic, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 from flipbench.formats.errors import ChoiceNeeded
 
@@ -25,6 +25,9 @@ def storable(text: str) -> str:
 Id = Annotated[int, Field(ge=1, le=LARGEST_ID)]
 Name = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=LONGEST_NAME), AfterValidator(storable)
+]
+OptionalName = Annotated[
+    Name | None, BeforeValidator(lambda name: None if isinstance(name, str) and not name.strip() else name)
 ]
 Word = Annotated[str, StringConstraints(max_length=LONGEST_NAME), AfterValidator(storable)]
 Notes = Annotated[str, StringConstraints(max_length=100_000), AfterValidator(storable)]

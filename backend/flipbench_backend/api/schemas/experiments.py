@@ -7,7 +7,7 @@ from pydantic import Field
 
 from flipbench.problems.base import Number
 from flipbench.solvers.options import Seed
-from flipbench_backend.api.schemas.common import Body, Id, Name, Notes, Reply, Word
+from flipbench_backend.api.schemas.common import Body, Id, Name, Notes, OptionalName, Reply, Word
 from flipbench_backend.api.schemas.runs import Config, StopRules
 from flipbench_backend.store.models import Status
 
@@ -21,7 +21,7 @@ class SweptConfig(Config):
 
 
 class NewExperiment(StopRules):
-    name: Name | None = None
+    name: OptionalName = None
     notes: Notes | None = None
     instance_ids: list[Id] = Field(min_length=1, max_length=10_000)
     configs: list[SweptConfig] | None = Field(None, min_length=1, description="By default, the default solver.")

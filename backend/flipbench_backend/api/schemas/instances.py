@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from flipbench.problems.base import Kind, Number, Sense
-from flipbench_backend.api.schemas.common import Body, Failure, Name, Reply, Value, Word
+from flipbench_backend.api.schemas.common import Body, Failure, Name, OptionalName, Reply, Value, Word
 
 
 class Instance(Reply):
@@ -49,7 +49,7 @@ class InstanceChange(Body):
 class Generation(Body):
     generator: Word
     params: dict[Word, Any] | None = None
-    name: Name | None = None
+    name: OptionalName = None
 
 
 class Generator(Reply):

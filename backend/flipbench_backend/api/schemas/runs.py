@@ -8,7 +8,7 @@ from pydantic import Field
 from flipbench.problems.base import Number, Sense
 from flipbench.solvers.base import Device
 from flipbench.solvers.options import MaxSteps, Seed, Threads, TimeLimit
-from flipbench_backend.api.schemas.common import Body, Id, Name, Reply, Value, Word
+from flipbench_backend.api.schemas.common import Body, Id, OptionalName, Reply, Value, Word
 from flipbench_backend.api.schemas.instances import Checked
 from flipbench_backend.store.models import Status
 
@@ -16,7 +16,7 @@ from flipbench_backend.store.models import Status
 class Config(Body):
     """A solver and how to run it. Null means the default."""
 
-    label: Name | None = Field(None, description="Its name in plots. By default, the solver and its given parameters.")
+    label: OptionalName = Field(None, description="Its name in plots. By default, the solver and its given parameters.")
     solver: Word | None = Field(None, description="By default, `fusion` for quadratic problems and `drils` for others.")
     params: dict[Word, Any] | None = Field(None, max_length=100)
     threads: Threads | None = None

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Self
 
-from flipbench.formats import Limits
 from flipbench_backend.queue.run_queue import RunQueue
 from flipbench_backend.settings import Settings
 from flipbench_backend.store.database import Database
@@ -19,12 +18,6 @@ class Backend:
     def open(cls, settings: Settings) -> Self:
         database = Database(settings.effective_database_url)
         return cls(settings, database, RunQueue(settings, database))
-
-    @property
-    def limits(self) -> Limits:
-        """Those that are settings, and the reader's defaults for the rest."""
-        given = {name.removeprefix("max_"): value for name, value in self.settings}
-        return Limits(**{name: given[name] for name in Limits.model_fields if name in given})
 
     def close(self) -> None:
         self.queue.close()

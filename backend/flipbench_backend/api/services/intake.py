@@ -21,7 +21,7 @@ from flipbench.formats.budget import Budget
 from flipbench.formats.catalogue import make_generator
 from flipbench.problems.base import Number
 from flipbench.problems.storage import dump_problem
-from flipbench_backend.api.schemas.common import LONGEST_NAME, Failure, Refusal
+from flipbench_backend.api.schemas.common import LONGEST_NAME, Failure, Refusal, printable
 from flipbench_backend.store.blobs import put_blob
 from flipbench_backend.store.database import Database, DatabaseUnavailable
 from flipbench_backend.store.instances import set_best_known
@@ -153,9 +153,9 @@ def _instance(reading: Reading, order: Order, several: bool) -> Instance:
         format=reading.format,
         filename=order.filename,
         reading={
-            "description": reading.description,
+            "description": printable(reading.description),
             "formula": reading.formula,
-            "warnings": reading.warnings,
+            "warnings": [printable(warning) for warning in reading.warnings],
             "options": options | ({"index": reading.index} if several else {}),
         },
     )

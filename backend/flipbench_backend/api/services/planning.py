@@ -51,10 +51,9 @@ def spell_out(
 ) -> list[Config]:
     """Each combination of each sweep, labelled, and placed after the `taken` labels."""
     taken = taken or {}
-    defaults = {default_solver(instance.problem) for instance in instances}
-    default = defaults.pop() if len(defaults) == 1 else None
+    defaults = sorted({default_solver(instance.problem) for instance in instances})
     positions = itertools.count(max(taken.values(), default=-1) + 1)
-    spelled = [single for config in configs for single in _combinations(config, config.solver or default, positions)]
+    spelled = [single for config in configs for single in _combinations(config, defaults, positions)]
     for label, count in Counter([*taken, *(config["label"] for config in spelled)]).items():
         if count > 1:
             raise InputError(f"Two configurations have the label {label!r}. Give each its own.")
@@ -82,8 +81,8 @@ def plan_runs(
     return runs
 
 
-def _combinations(config: SweptConfig, solver: str | None, positions: Iterator[int]) -> Iterator[Config]:
-    sweep = config.sweep or {}
+def _combinations(config: SweptConfig, defaults: list[str], positions: Iterator[int]) -> Iterator[Config]:
+    sweep, solver = config.sweep or {}, config.solver or (defaults[0] if len(defaults) == 1 else None)
     for values in itertools.product(*sweep.values()):
         swept = dict(zip(sweep, values, strict=True))
         params, threads, device = (config.params or {}) | swept, config.threads or 1, config.device or "cpu"
@@ -92,8 +91,7 @@ def _combinations(config: SweptConfig, solver: str | None, positions: Iterator[i
                 threads = _THREADS.validate_python(params.pop("threads"))
             except ValidationError as error:
                 raise InputError(f"Bad threads in a sweep: {explain(error)}") from None
-        if solver:
-            params = make_solver(solver, params).model_dump(mode="json", include=set(params))
+        params = make_solver(solver or defaults[0], params).model_dump(mode="json", include=set(params))
         shown = {name: value for name, value in params.items() if value is not None or name in swept}
         if config.label:
             words = [config.label, *_assignments({name: params.get(name, threads) for name in swept})]

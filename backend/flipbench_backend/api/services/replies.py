@@ -104,14 +104,15 @@ def _status(tally: Counter[str]) -> Status:
 
 
 def _latest(backend: Backend, session: Session, run: Run) -> dict[str, object]:
-    """What a running run has found since it last saved."""
+    """What a running run has found since it last saved. A lost attempt's result stands until this one catches up."""
     trace, elapsed, steps = current_trace(backend, session, run)
-    if not len(trace.values):
+    best = trace.values[-1].item() if len(trace.values) else None
+    if best is None or beats(run.best, best, run.instance.sense):
         return {}
-    best, found = trace.values[-1].item(), trace.times[-1].item()
-    return {"best": best, "time_to_best": found, "elapsed": elapsed, "steps": steps, "feasible": True} | (
-        {} if best == run.best else {"cost": None}
-    )
+    # Satisfied weight and cost add up to a constant.
+    cost = None if run.best is None or "cost" not in run.facts else run.facts["cost"] + run.best - best
+    progress = {"time_to_best": trace.times[-1].item(), "elapsed": elapsed, "steps": steps}
+    return {"best": best, "feasible": True, "cost": cost, **progress}
 
 
 def _command(run: Run) -> str:

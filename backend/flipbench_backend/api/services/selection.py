@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import or_, select
 
 from flipbench.analysis.records import RunRecord
 from flipbench.errors import InputError
@@ -36,7 +36,7 @@ def of_any(
         if run_ids or experiment_ids:
             experiments = require_all(session, Experiment, experiment_ids)
             require_all(session, Run, set(run_ids) - set(session.scalars(select(Run.id).where(Run.id.in_(run_ids)))))
-            chosen = Run.id.in_(run_ids) | Run.experiment_id.in_(experiment_ids)
+            chosen = or_(Run.id.in_(run_ids), Run.experiment_id.in_(experiment_ids))
             title = "Comparison" if run_ids else ", ".join(experiment.name for experiment in experiments)
         elif instance_id and instance_id.isdecimal() and len(instance_id) <= len(str(LARGEST_ID)):
             instance = require(session, Instance, int(instance_id))

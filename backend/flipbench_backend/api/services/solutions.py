@@ -39,11 +39,11 @@ def of_run(session: Session, *, run_id: int, attempt: int | None = None) -> Foun
     run = require(session, models.Run, run_id)
     if attempt is None or (attempt == run.attempt and _holds_own_result(session, run)):
         saved = session.get(models.Solution, run_id)
-        data, reason = saved and saved.data, "imported" if run.imported else run.status
+        data, reason = saved.data if saved else None, "imported" if run.imported else run.status
         missing = f"Run {run_id} has no saved solution ({reason})."
     else:
         past = session.get(models.PastAttempt, (run_id, attempt))
-        data, missing = past and past.solution, f"Run {run_id} has no solution from attempt {attempt}."
+        data, missing = past.solution if past else None, f"Run {run_id} has no solution from attempt {attempt}."
     if not data:
         raise NotFound(missing)
     return Found(run_id, run.instance, problem_of(session, run.instance), unpack_solution(data))
