@@ -75,7 +75,9 @@ function patchElement(present, wanted) {
     if (name.startsWith("on")) properties[name] ??= null;
   }
   propertiesOf.set(present, { ...properties });
-  if (present === document.activeElement && present instanceof HTMLInputElement) delete properties.value;
+  // Setting a value, even to itself, would undo what is being typed or chosen from an open list.
+  const typing = present === document.activeElement && present instanceof HTMLInputElement;
+  if (typing || Reflect.get(present, "value") === properties.value) delete properties.value;
   Object.assign(present, properties);
 }
 

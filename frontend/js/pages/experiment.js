@@ -8,10 +8,10 @@ import { comparison } from "../results/comparison.js";
 import * as dialogs from "../results/experiment-dialogs.js";
 import { timeLeft } from "../results/experiment-table.js";
 import { runTable } from "../results/run-table.js";
-import { countsText, isActive, progressBar, statusBadge, swatch } from "../ui/badges.js";
+import { COMPILING, countsText, isActive, progressBar, statusBadge, swatch } from "../ui/badges.js";
 import { button, menu } from "../ui/controls.js";
 import { openDialog } from "../ui/dialog.js";
-import { card, cardBody, columns, facts, pageHeader } from "../ui/layout.js";
+import { card, cardBody, columns, facts, pageHeader, slots } from "../ui/layout.js";
 import { notice } from "../ui/states.js";
 
 /** @import { Experiment, Run } from "../lib/types.js" */
@@ -71,13 +71,13 @@ export async function experimentPage({ id, signal }) {
       `${stopRules(latest)} a run`,
     ];
     header.show(name, [...details, !isActive(status) && countsText(counts)], statusBadge(status));
-    patch(
-      controls,
+    const buttons = slots(
       isActive(status) && button("Cancel", cancel, { class: "writes" }),
       counts.failed > 0 && button("Retry failed", () => retry(false), { class: "writes" }),
       counts.cancelled > 0 &&
         button(counts.failed ? "Retry cancelled too" : "Retry cancelled", () => retry(true), { class: "writes" }),
     );
+    patch(controls, buttons);
     patch(
       activity,
       isActive(status) && progress(latest, running),
@@ -111,8 +111,7 @@ export async function experimentPage({ id, signal }) {
 
 /** @type {(experiment: Experiment, running: Run[]) => HTMLElement} */
 function progress(experiment, running) {
-  const compiling =
-    running.some((run) => run.compiling) && "Compiling kernels, off the clock. They are kept for later runs.";
+  const compiling = running.some((run) => run.compiling) && COMPILING;
   return h(
     "div",
     { class: "stack tight" },

@@ -6,11 +6,11 @@ import { watch } from "../lib/watch.js";
 import { recordNotice } from "../instances/solutions.js";
 import { FIGURES, figurePanel } from "../results/figures.js";
 import { View } from "../results/view.js";
-import { bestOf, isActive, originTags, runStatus, swatch } from "../ui/badges.js";
+import { COMPILING, bestOf, isActive, originTags, runStatus, swatch } from "../ui/badges.js";
 import { button, copy } from "../ui/controls.js";
 import { confirmDelete } from "../ui/dialog.js";
 import { createGallery } from "../ui/gallery.js";
-import { card, cardBody, columns, facts, pageHeader, stat } from "../ui/layout.js";
+import { card, cardBody, columns, facts, pageHeader, slots, stat } from "../ui/layout.js";
 import { notice } from "../ui/states.js";
 
 /** @import { Run } from "../lib/types.js" */
@@ -82,18 +82,17 @@ function actions({ id, status, best, imported }, refresh) {
     confirmDelete("Delete the run?", `Run #${id} will be removed, with its trace and solution.`, () =>
       remove(path).then(() => go("/runs")),
     );
-  // Each keeps its place, so that a live update never puts another button under the pointer's click.
-  return [
+  return slots(
     isActive(status) && button("Cancel", () => ask("cancel"), { class: "writes" }),
     (status === "failed" || status === "cancelled") && button("Retry", () => ask("retry"), { class: "writes" }),
     best != null && !imported && button("Solution", () => download(`${path}/solution/file`), { icon: "download" }),
     button("Delete…", deleteRun, { class: "writes danger" }),
-  ].map((action) => h("div", { class: "slot" }, action));
+  );
 }
 
 /** @param {Run} run */
 function warnings(run) {
-  const compiling = run.compiling && "Compiling kernels, off the clock. They are kept for later runs.";
+  const compiling = run.compiling && COMPILING;
   const waiting = isActive(run.status) && (run.waiting ?? compiling);
   const lost = run.past_attempts.map(({ attempt, reason, best }) =>
     notice(

@@ -16,6 +16,9 @@ import { OPTIONS, View } from "./view.js";
  * @property {() => string} name For the names of saved images.
  */
 
+// A log scale that suits the figure in view may not suit the others in a report.
+const EXPORTED_OPTIONS = OPTIONS.filter((name) => !name.startsWith("log_"));
+
 const EXPORTS = {
   "report.html": "Report, as one HTML file",
   "summary.csv": "Summary as CSV",
@@ -31,7 +34,9 @@ export function comparison(source) {
   const figures = figurePanel(source, view);
   const summary = summaryPanel(source, view, figures.offer);
   const downloads = Object.entries(EXPORTS).map(([name, title]) =>
-    button(title, () => download(`${source.path}/exports/${name}`, { ...source.query, ...view.query(OPTIONS) })),
+    button(title, () =>
+      download(`${source.path}/exports/${name}`, { ...source.query, ...view.query(EXPORTED_OPTIONS) }),
+    ),
   );
   return {
     element: [figures.element, summary.element],

@@ -5,6 +5,7 @@ import { getFigure } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { watch } from "../lib/watch.js";
 import { button, toggle } from "../ui/controls.js";
+import { slots } from "../ui/layout.js";
 import { createPlot } from "../ui/plot.js";
 import { OPTIONS } from "./view.js";
 
@@ -73,7 +74,7 @@ export function figurePanel({ signal, path, query, follows, name }, view, kinds 
       h(
         "div",
         { class: "row" },
-        h("div", { class: "slot" }, OPTIONS.some(param) && button("Reset", reset, { class: "quiet" })),
+        slots(OPTIONS.some(param) && button("Reset", reset, { class: "quiet" })),
         h("div", { class: "chips" }, view.controls(SCALES, known)),
       ),
     );

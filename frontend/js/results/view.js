@@ -1,10 +1,10 @@
 /** The options that shape figures, the summary and exports. They live in the address, under the API's own names. */
 
 import { param, setParams } from "../lib/address.js";
-import { h } from "../lib/dom.js";
 import { value } from "../lib/format.js";
 import { parseDuration, parseNumber } from "../lib/parse.js";
 import { inlineField, segments, select, textInput, toggle } from "../ui/controls.js";
+import { slots } from "../ui/layout.js";
 import { toast } from "../ui/states.js";
 
 /** @import { Child } from "../lib/dom.js" */
@@ -121,11 +121,10 @@ export class View {
   }
 
   /**
-   * Each control keeps its place even while it has nothing to offer, so that the focus stays put when it appears.
    * @param {string[]} names
    * @param {Known} known
    */
   controls(names, known) {
-    return names.map((name) => h("div", { class: "slot" }, CONTROLS[name](this, known)));
+    return slots(...names.map((name) => CONTROLS[name](this, known)));
   }
 }

@@ -5,6 +5,8 @@ import { NONE, count, value, words } from "../lib/format.js";
 
 /** @import { Counts, Run } from "../lib/types.js" */
 
+export const COMPILING = "Compiling kernels, off the clock. They are kept for later runs.";
+
 export const STATUSES = /** @type {const} */ (["succeeded", "failed", "cancelled", "running", "queued"]);
 
 /** @type {(status: string) => boolean} */

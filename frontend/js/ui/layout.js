@@ -42,6 +42,12 @@ export const card = (title, tools, ...content) =>
 /** @type {(...content: Child[]) => HTMLElement} */
 export const cardBody = (...content) => h("div", { class: "card-body stack" }, content);
 
+/**
+ * Gives each item its own place, there or not, so that a live update never turns a focused button into another.
+ * @type {(...items: Child[]) => HTMLElement[]}
+ */
+export const slots = (...items) => items.map((item) => h("div", { class: "slot" }, item));
+
 /** @type {(...cards: Child[]) => HTMLElement} */
 export const columns = (...cards) => h("div", { class: "columns" }, cards);
 

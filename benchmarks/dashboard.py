@@ -1,0 +1,89 @@
+"""How soon the dashboard shows an improvement, and how soon a large experiment's page can be used."""
+
+import statistics
+import time
+from datetime import datetime
+
+import numpy as np
+from playwright.sync_api import Browser
+
+from benchmarks.browser import dashboard, open_experiment
+from benchmarks.common import seconds, table
+from tests.service.processes import Server
+
+RECORD_DRAWINGS = """(plot) => {
+    window.drawings = [];
+    const best = () => Math.max(...plot.data.filter((curve) => curve.name === "walker").flatMap((curve) => curve.y));
+    plot.on("plotly_afterplot", () => drawings.push([Date.now() / 1000, best()]));
+}"""
+
+
+def run(quick: bool) -> str:
+    runs, points = (40, 100) if quick else (1000, 1000)
+    with dashboard() as (server, browser):
+        graph = server.post("/instances/generate", generator="random", params={"vertices": 2000, "edges": 6000})
+        delays = _delays(server, browser, graph["id"], duration=2 if quick else 30)
+        large = _large_experiment(server, graph["id"], runs, points)
+        loads = [_load_time(server, browser, large) for _ in range(1 if quick else 5)]
+    measures = [
+        (f"From an improvement to the plot, median of {len(delays)}", statistics.median(delays), 0.5),
+        ("The same, slowest", max(delays), 0.5),
+        (f"Opening {runs:,} runs of {points:,} points, median of {len(loads)}", statistics.median(loads), 2),
+        ("The same, slowest", max(loads), 2),
+    ]
+    rows = [
+        (name, seconds(took), seconds(limit), "met" if took <= limit else "missed") for name, took, limit in measures
+    ]
+    method = (
+        "Headless Chromium against `flipbench serve` on one machine. An improvement's moment is counted from when the "
+        "worker claimed the run, a little before its clock starts, so the delays are upper bounds. A page is open once "
+        "its plot, summary and table of runs are drawn, starting from an empty browser cache."
+    )
+    return f"{method}\n\n{table(['Measure', 'Time', 'Target', 'Outcome'], rows)}"
+
+
+def _delays(server: Server, browser: Browser, instance_id: int, duration: float) -> list[float]:
+    """The solver here sleeps between single flips, so that improvements come all through the run."""
+    config = {"label": "walker", "solver": "puppet", "params": {"pause": 0.1}}
+    other = {**config, "label": "warm-up"}
+    experiment = server.post("/experiments", instance_ids=[instance_id], configs=[other], time_limit=duration)["id"]
+    server.wait_for_experiment(experiment)
+    page = browser.new_page()
+    open_experiment(page, server, experiment)
+    page.locator(".figure .canvas").evaluate(RECORD_DRAWINGS)
+    server.post(f"/experiments/{experiment}/extend", configs=[config])
+    watched = server.wait_for_experiment(experiment)[-1]
+    while not page.evaluate(f"drawings.some(([, best]) => best >= {watched['best']})"):
+        page.wait_for_timeout(200)
+    drawings = page.evaluate("drawings")
+    page.close()
+    start = datetime.fromisoformat(watched["started_at"]).timestamp()
+    return [
+        next(moment for moment, best in drawings if best >= point["value"]) - start - point["time"]
+        for point in server.get(f"/runs/{watched['id']}/trace")["trace"]
+    ]
+
+
+def _large_experiment(server: Server, instance_id: int, runs: int, points: int) -> int:
+    """Ten configurations of made-up traces, imported."""
+    configs = [{"solver": "puppet"}]
+    experiment = server.post("/experiments", instance_ids=[instance_id], configs=configs, max_steps=1)["id"]
+    server.wait_for_experiment(experiment)
+    random = np.random.default_rng(0)
+    for label in range(10):
+        lines = ["seed,time,value"]
+        for seed in range(runs // 10):
+            times, values = np.sort(10 ** random.uniform(-3, 1, points)), np.cumsum(random.integers(1, 5, points))
+            lines += [f"{seed},{moment:.9g},{value}" for moment, value in zip(times, values, strict=True)]
+        fields = {"instance_id": instance_id, "experiment_id": experiment, "label": f"solver {label}"}
+        server.api.post("/imports", files={"file": ("traces.csv", "\n".join(lines))}, data=fields).raise_for_status()
+    return experiment
+
+
+def _load_time(server: Server, browser: Browser, experiment_id: int) -> float:
+    page = browser.new_page()
+    began = time.perf_counter()
+    open_experiment(page, server, experiment_id)
+    took = time.perf_counter() - began
+    page.close()
+    return took

@@ -1,0 +1,92 @@
+import re
+import xml.etree.ElementTree as ElementTree
+
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+FIGURES = ["Speed-up", "Scaling", "ECDF", "Distribution", "Scalability", "Convergence"]
+
+
+def test_every_figure_is_drawn(tab, study):
+    tab.open(study.path)
+    for title in FIGURES:
+        tab.click(title)
+        expect(tab.canvas).to_have_attribute("aria-label", re.compile(f"^{title} plot"))
+        if title != "Scaling":
+            tab.wait_for_plot("!layout.meta.empty && data.length > 0")
+
+
+def test_a_pasted_link_shows_the_same_plot(tab, new_tab, server, study):
+    tab.open(study.path)
+    tab.page.locator(".figure").get_by_label("Instance").select_option(label="study-200")
+    for option in ("Steps", "Gap", "Each seed", "Log x", "Log y"):
+        tab.click(option)
+    tab.wait_for_plot("layout.xaxis.type === 'linear' && layout.yaxis.type === 'log'")
+    tab.zoom()
+    tab.canvas.locator(".legendtoggle").first.click()
+    expect(tab.page).to_have_url(re.compile("hide="))
+
+    other = new_tab(server)
+    other.open(tab.page.url.split("#")[1])
+    view = "[layout.meta.instance_id, layout.xaxis, layout.yaxis, data.map((trace) => [trace.y, trace.visible])]"
+    assert other.plotted(view) == tab.plotted(view)
+    assert other.plotted("layout.meta.instance_id") == study.instance_ids[1]
+
+
+def test_the_summary_follows_the_baseline_and_shows_the_verdict(tab, study):
+    tab.open(f"{study.path}?results.q=study-100")
+    expect(tab.rows("results").first).to_contain_text("baseline")
+    tab.page.get_by_label("Baseline").select_option("fast")
+    expect(tab.rows("results").last).to_contain_text("baseline")
+    expect(tab.rows("results").first).to_contain_text("equal")
+    expect(tab.rows("ranks")).to_have_count(2)
+
+
+def test_a_configuration_has_one_colour_in_the_plot_the_summary_and_its_run(tab, study):
+    run = next(run for run in study.runs if run["label"] == "fast")
+    colour = "rgb({}, {}, {})".format(*bytes.fromhex(run["colour"][1:]))
+    in_plot = f"data.some((trace) => trace.name?.startsWith('fast') && trace.line.color === '{run['colour']}')"
+    tab.open(study.path)
+    assert tab.plotted(in_plot)
+    for table in ("results", "runs"):
+        swatch = tab.rows(table).filter(has_text="fast").first.locator(".swatch")
+        expect(swatch).to_have_css("background-color", colour)
+    tab.open(f"/runs/{run['id']}")
+    assert tab.plotted(in_plot)
+
+
+def test_images_are_saved_on_white_with_legend_and_labels_even_from_the_dark_theme(new_tab, server, study):
+    tab = new_tab(server, color_scheme="dark")
+    tab.open(study.path)
+    name, svg = tab.download(lambda: tab.click("SVG"))
+    drawing = ElementTree.fromstring(svg)
+    assert name == "Study-convergence.svg"
+    assert "rgb(255, 255, 255)" in drawing[0].get("style")
+    for text in ("slow", "fast", tab.plotted("layout.xaxis.title.text")):
+        assert text in "".join(drawing.itertext())
+    assert tab.download(lambda: tab.click("PNG"))[1].startswith(b"\x89PNG")
+
+
+def test_every_export_downloads(tab, study):
+    tab.open(study.path)
+    marks = {
+        "Report, as one HTML file": b"<html",
+        "Summary as CSV": b"study-100",
+        "Summary as LaTeX": b"\\toprule",
+        "Traces as CSV": b"study-200",
+        "IOHprofiler, by steps": b"IOHprofiler_f",
+        "IOHprofiler, by time": b"IOHprofiler_f",
+    }
+    for title, mark in marks.items():
+        assert mark in tab.download(lambda title=title: tab.choose("Export", title))[1], title
+
+
+def test_a_link_with_a_bad_option_says_so_and_can_be_reset(tab, study):
+    tab.tolerate("status of 422")
+    tab.open(f"{study.path}?figure=speedup&baseline=nobody")
+    expect(tab.page.locator(".figure").get_by_role("alert")).to_contain_text("nobody")
+    tab.click("Reset")
+    expect(tab.page.get_by_role("alert")).to_have_count(0)
+    expect(tab.rows("results")).to_have_count(4)
