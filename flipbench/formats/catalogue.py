@@ -18,6 +18,7 @@ Weights = Annotated[
     Field(description="unit: all 1; pm1: −1 or +1; integer: −100 to 100 without 0; gaussian: standard normal."),
 ]
 Size = Annotated[int, Field(ge=1, lt=2**63)]
+Side = Annotated[int, Field(ge=3, lt=2**63)]
 
 
 class Generator(BaseModel):
@@ -78,8 +79,8 @@ class Torus(Generator):
     """Max-Cut on a two-dimensional grid that wraps round."""
 
     name, title = "torus", "2-D torus"
-    rows: Size = Field(50, ge=3, description="Number of rows.")
-    columns: Size = Field(50, ge=3, description="Number of columns.")
+    rows: Side = Field(50, description="Number of rows.")
+    columns: Side = Field(50, description="Number of columns.")
     weights: Weights = "pm1"
 
     def size(self) -> tuple[int, int]:
@@ -93,7 +94,7 @@ class CubicTorus(Generator):
     """Max-Cut on a cubic grid that wraps round."""
 
     name, title = "torus3d", "3-D torus"
-    side: Size = Field(10, ge=3, description="Vertices along each side.")
+    side: Side = Field(10, description="Vertices along each side.")
     weights: Weights = "pm1"
 
     def size(self) -> tuple[int, int]:

@@ -22,11 +22,7 @@ _WIDEST_EDGE_LIST = 8
 _MATRIX_OR_EDGES = Choice(
     "format", "Is it a matrix or a list of edges?", {"dense-csv": "A matrix", "edgelist": "One edge a row"}
 )
-_WEIGHTED_OR_NOT = Choice(
-    "format",
-    "Does each clause start with its weight?",
-    {"wcnf-2022": "Yes: it is WCNF", "cnf": "No: it is CNF with no header"},
-)
+_CLAUSES = {"wcnf-2022": "WCNF: each clause starts with its weight", "cnf": "CNF with no header"}
 
 
 def detect_format(scanner: Scanner, file_name: str) -> str:
@@ -76,7 +72,7 @@ def _clause_format(scanner: Scanner, file_name: str) -> str | None:
     lines = [line for line in scanner.rows() if line.words[0][0] not in "cC"]
     start = next((place for place, line in enumerate(lines[: _MOST_TITLES + 1]) if _is_clause(line)), len(lines))
     clauses = [line for line in lines[start:] if _is_clause(line)]
-    hard = any(line.words[0] in "hH" for line in clauses)
+    hard = any(line.words[0].lower() == "h" for line in clauses)
     named = file_name.lower().endswith(".wcnf") or any('"nsofts"' in line.text for line in scanner.head)
     if not clauses or len(clauses) < (len(lines) - start) * (0.5 if hard or named else 1):
         return None
@@ -86,9 +82,10 @@ def _clause_format(scanner: Scanner, file_name: str) -> str | None:
             return None
         if len(clauses) == 1 and len(clauses[0].words) == 2:
             return None
+        regular = len({len(line.words) for line in clauses}) == 1
+        choice = Choice("format", "What are the lines?", {**_CLAUSES, **(_MATRIX_OR_EDGES.options if regular else {})})
         raise ChoiceNeeded(
-            "The lines look like clauses, but with no `p` or `h` line they may or may not have weights.",
-            _WEIGHTED_OR_NOT,
+            "Every line ends in 0, as clauses do, but no `p` or `h` line says if they have weights.", choice
         )
     scanner.comments("#cC")
     scanner.skip_title(lines[start].number)
@@ -97,7 +94,7 @@ def _clause_format(scanner: Scanner, file_name: str) -> str | None:
 
 def _is_clause(line: Line) -> bool:
     first, *rest = line.words
-    return (first in "hH" or is_number(first)) and rest[-1:] == ["0"] and all(map(is_number, rest))
+    return (first.lower() == "h" or is_number(first)) and rest[-1:] == ["0"] and all(map(is_number, rest))
 
 
 def _skip_titles(scanner: Scanner) -> None:
@@ -108,7 +105,7 @@ def _skip_titles(scanner: Scanner) -> None:
         return
     for start, cells in enumerate(rows[: min(_MOST_TITLES + 1, len(rows))]):
         below = rows[start + 1 : start + 3]
-        numeric = all(is_number(cell) for cell in cells if cell)
+        numeric = all(is_number(cell) for cell in cells if cell) or (len(cells) == 2 and cells[0].isdigit())
         fits = len(cells) > 1 and all(len(row) == len(cells) for row in below) and (below or start == 0)
         # R writes no name above its index column.
         heads_matrix = bool(below) and len(below[0]) == len(cells) + 1 == len(lines) - start
@@ -128,7 +125,7 @@ def _table_format(scanner: Scanner) -> str:
             return "orlib-bqp"
         if rows[0][0] == str(widths[1]):
             return "dense-csv"
-    if widths[0] == 2 and all(map(is_number, rows[0])) and (len(rows) == 1 or 3 in widths[1:4]):
+    if widths[0] == 2 and is_number(rows[0][0]) and (len(rows) == 1 or 3 in widths[1:4]):
         return "dense-csv" if _is_indexed_pair(scanner, lines) else "nm"
     cells = [scanner.notation.cells(line.text) for line in lines]
     return _matrix_or_edges(scanner, lines, cells)

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -12,6 +13,7 @@ from flipbench.formats.archives import members
 from flipbench.formats.budget import Budget
 from flipbench.formats.dispatch import read_stream
 from flipbench.formats.errors import Choice, ChoiceNeeded, counted, in_file
+from flipbench.formats.objective import ASSUMED_MAX_CUT
 from flipbench.formats.options import Limits, ReadOptions
 from flipbench.formats.reading import Contents, Failure, Reading
 from flipbench.problems.base import Kind, Problem, Sense
@@ -31,9 +33,16 @@ def read(
     index: int | None = None,
     **options: Any,
 ) -> Problem:
-    """The problem in an instance file. Raises InputError if it is malformed, or if an option must say what it is."""
+    """The problem in an instance file. Raises InputError if it is malformed, or if an option must say what it is.
+
+    Each repair and assumption raises a UserWarning, except that a plain graph is taken for Max-Cut.
+    """
     chosen = ReadOptions.checked(format=format, problem=problem, sense=sense, index=index, **options)
-    return read_one(path, chosen).problem
+    reading = read_one(path, chosen)
+    for warning in reading.warnings:
+        if not warning.endswith(ASSUMED_MAX_CUT):
+            warnings.warn(f"{reading.name}: {warning}", stacklevel=2)
+    return reading.problem
 
 
 def read_one(path: str | os.PathLike[str], options: ReadOptions | None = None, limits: Limits | None = None) -> Reading:

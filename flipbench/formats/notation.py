@@ -13,7 +13,9 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u2009\u202f\u3000\u201c\u201d", 
 _GROUPING_SPACE = re.compile(r"(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9]))")
 _QUOTED = re.compile(r'"[^"\n]*"')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_MARKED = re.compile(r"[+-]?[0-9][0-9.,]*[0-9]([eE][+-]?[0-9]+)?")
+_MARKED = re.compile(
+    r"[+-]?([0-9]+,[0-9]+([eE][+-]?[0-9]+)?|[0-9]{1,3}(,[0-9]{3})+(\.[0-9]*)?|[0-9]{1,3}(\.[0-9]{3})+(,[0-9]+)?)"
+)
 _MARKS = {"point": ".", "comma": ","}
 _DECIMAL = Choice("decimal", "Which is the decimal mark?", {"point": "1,234.5", "comma": "1.234,5"})
 
@@ -62,7 +64,7 @@ class Notation:
         """The numbers in some cells, one each."""
         text = "\n".join(cells)
         data = _plain(text).encode()
-        if len(data.split()) != len(cells) or not all(cells) or b"\t" in data:
+        if not all(cells) or not data.strip() or any(blank in data for blank in b" \t\v\f"):
             place = next((place for place, cell in enumerate(cells) if not is_number(cell)), 0)
             fault = f"{quoted(cells[place])} is not a number." if cells[place] else "A number is missing."
             raise LineError(lines[place], fault)
@@ -132,5 +134,4 @@ def _separator(lines: Sequence[str]) -> str | None:
     if not in_most(","):
         return None
     words = [line for line in lines if "," in line][-1].split()
-    marks_numbers = re.compile(r"[+-]?([0-9.]+,[0-9]+([eE][+-]?[0-9]+)?|[0-9]{1,3}(,[0-9]{3})+(\.[0-9]*)?)")
-    return None if len(words) > 1 and all(marks_numbers.fullmatch(word) for word in words if "," in word) else ","
+    return None if len(words) > 1 and all(_MARKED.fullmatch(word) for word in words if "," in word) else ","

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from decimal import Decimal
 
 import numpy as np
+from numpy.typing import DTypeLike
+from pydantic_core import from_json
 
 from flipbench.formats.errors import LineError, quoted
 from flipbench.problems.base import Array
@@ -29,16 +31,31 @@ def parse_numbers(data: bytes, longest: int, line_of: Callable[[int], int], *, c
     try:
         if others.translate(None, b".eEdD"):
             raise ValueError
-        dtype = np.float64 if others or longest > _SAFE_DIGITS else np.int64
-        values = np.loadtxt([data.translate(_ONE_LINE).decode()], dtype, comments=None, ndmin=1)
+        line = data.translate(_ONE_LINE)
+        values = _reals(line) if others or longest > _SAFE_DIGITS else _load(line, np.int64)
     except ValueError:
         words = (word.decode(errors="replace") for word in data.split())
         place, word = next((place, word) for place, word in enumerate(words) if not NUMBER.fullmatch(word))
         reason = "is not a finite number" if NOT_FINITE.fullmatch(word) else "is not a number"
         raise LineError(line_of(place), f"{quoted(word)} {reason}.") from None
-    if dtype is np.int64 or np.abs(values).max() < LARGEST_EXACT_FLOAT:
+    if values.dtype.kind == "i" or np.abs(values).max() < LARGEST_EXACT_FLOAT:
         return values
-    return _with_large_values(values, data.translate(_ONE_LINE).decode().split(), line_of, clamp)
+    return _with_large_values(values, line.decode().split(), line_of, clamp)
+
+
+def _load(line: bytes, dtype: DTypeLike) -> Array:
+    return np.loadtxt([line.decode()], dtype, comments=None, ndmin=1)
+
+
+def _reals(line: bytes) -> Array:
+    """Pydantic's JSON parser rounds as Python's does and is several times faster, but takes no `2.` or `+1`."""
+    characters = np.frombuffer(bytearray(line.strip()), np.uint8)
+    blank = characters == ord(" ")
+    characters[1:] += (blank[1:] > blank[:-1]) * np.uint8(ord(",") - ord(" "))
+    try:
+        return np.fromiter(from_json(b"[%b]" % characters.tobytes()), np.float64)
+    except (ValueError, OverflowError):
+        return _load(line, np.float64)
 
 
 def _with_large_values(values: Array, words: list[str], line_of: Callable[[int], int], clamp: bool) -> Array:

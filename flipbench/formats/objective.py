@@ -5,6 +5,8 @@ from flipbench.formats.errors import Choice, ChoiceNeeded
 from flipbench.formats.options import ReadOptions
 from flipbench.problems.base import KIND_TITLES, QUADRATIC_KINDS, Kind, Problem, Sense
 
+ASSUMED_MAX_CUT = "so it was read as Max-Cut. If it is a QUBO or an Ising model, set the problem."
+
 _PROBLEM = Choice(
     "problem",
     "Which problem do the numbers describe?",

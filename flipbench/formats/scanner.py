@@ -17,7 +17,7 @@ from flipbench.formats.options import ReadOptions
 from flipbench.problems.base import Array
 
 _HEAD_LINES = 200
-_HEAD_CHUNKS = 16
+_HEAD_CHUNKS = 256
 _ROW = re.compile(r'^[ \t,;"]*[^\s,;"].*', re.MULTILINE)
 _NO_ERROR_CELL = r"(?!#(?:DIV/0!|N/A\b|REF!|VALUE!|NAME\?|NUM!))"  # what a spreadsheet writes for a failed formula
 _LOOKS_LIKE_COMMENT = re.compile(r'[ \t"]*([#%!]|//|```|c(\s|$))', re.IGNORECASE)
@@ -91,7 +91,9 @@ class Scanner:
     def p_line(self, *kinds: str, marks: str = "#%cC") -> Line:
         """The line `p kind ...` of a DIMACS-like file, in which `c` opens a comment."""
         self.comments(marks)
-        rows = itertools.takewhile(lambda line: not (is_number(line.words[0]) or line.words[0] in "ehmn"), self.rows())
+        rows = itertools.takewhile(
+            lambda line: not (is_number(line.words[0]) or line.words[0] in ("e", "h", "m")), self.rows()
+        )
         if header := next((line for line in rows if line.words[0].lower() == "p"), None):
             self.skip_title(header.number)
         line = self.line(f"the line `p {kinds[0]}`")
@@ -105,6 +107,9 @@ class Scanner:
     def next_line(self) -> Line | None:
         """The next line that is neither empty nor a comment."""
         while self._fill():
+            if self._position == 0 and self._is_void(self._text):
+                self._position, self.line_number = len(self._text), self.line_number + self._text.count("\n")
+                continue
             end = self._text.index("\n", self._position)
             text = self.uncommented(self._text[self._position : end])
             self._position, self.line_number = end + 1, self.line_number + 1
@@ -142,7 +147,8 @@ class Scanner:
         while self._fill():
             text, first = self._text[self._position :], self.line_number + 1
             self._position, self.line_number = len(self._text), self.line_number + text.count("\n")
-            yield first, text
+            if not text.isspace():
+                yield first, text
 
     def give_back(self, text: str) -> None:
         """Return the end of the last of `chunks`, to be read again."""
@@ -205,6 +211,10 @@ class Scanner:
                 line.number, f"The header announces {announced}, but the file goes on: {quoted(line.text)}."
             )
 
+    def _is_void(self, text: str) -> bool:
+        """Whether a whole chunk can be passed at once, so that a flood of empty lines costs little."""
+        return text.isspace() or self.notation.blanked(self.uncommented(text)).isspace()
+
     def _fill(self) -> bool:
         if self._position == len(self._text):
             self._text, self._position = self._pending.popleft() if self._pending else next(self._chunks, ""), 0
@@ -215,11 +225,13 @@ class Scanner:
         for text in itertools.islice(self._chunks, _HEAD_CHUNKS):
             self._pending.append(text)
             position = 0
-            for match in _ROW.finditer(text):
+            for match in () if text.isspace() else _ROW.finditer(text):
                 number, position = number + text.count("\n", position, match.start()), match.start()
-                self.head.append(Line(number, match[0], []))
-                rows += not _LOOKS_LIKE_COMMENT.match(match[0])
-                if rows > _HEAD_LINES or (rows > 12 and len(self._pending) > 2) or len(self.head) > 100 * _HEAD_LINES:
+                is_row = not _LOOKS_LIKE_COMMENT.match(match[0])
+                if is_row or len(self.head) < 10 * _HEAD_LINES:
+                    self.head.append(Line(number, match[0], []))
+                rows += is_row
+                if rows > _HEAD_LINES or (rows > 12 and len(self._pending) > 2):
                     return False
             number += text.count("\n", position)
-        return len(self._pending) < _HEAD_CHUNKS
+        return len(self._pending) < _HEAD_CHUNKS and len(self.head) < 10 * _HEAD_LINES

@@ -4,6 +4,8 @@ import io
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from flipbench.formats.budget import Budget
 from flipbench.formats.decoding import text_chunks
 from flipbench.formats.notation import Notation
@@ -36,3 +38,23 @@ def rows_of(scanner: Scanner, first: int, text: str) -> list[Row]:
     """The rows in one of a scanner's chunks."""
     split = map(scanner.notation.cells, scanner.uncommented(text).split("\n"))
     return [Row(line, cells) for line, cells in enumerate(split, first) if cells]
+
+
+def regular_columns(scanner: Scanner, text: str, width: int, wanted: Sequence[int]) -> list[list[str]] | None:
+    """Some columns of a chunk, many times faster than by `rows_of`; None unless every line is a full, plain row."""
+    separator = scanner.notation.separator or " "
+    text = scanner.uncommented(text) if scanner.notation.separator else scanner.uncommented(text).replace("\t", " ")
+    if '"' in text:
+        opening = text.count(f'{separator}"') + text.count('\n"') + text.startswith('"')
+        if text.count('"') != 2 * opening or '""' in text or separator in "".join(text.split('"')[1::2]):
+            return None
+        text = text.replace('"', "")
+    characters = np.frombuffer(text.encode(), np.uint8)
+    breaks = characters[(characters == ord(separator)) | (characters == ord("\n"))].tobytes()
+    if breaks != f"{separator * (width - 1)}\n".encode() * (len(breaks) // width):
+        return None
+    cells = text[:-1].replace("\n", separator).split(separator)
+    columns = [cells[place::width] for place in wanted]
+    if not text.isascii() or any(blank in text for blank in " \t" if blank != separator):
+        columns = [list(map(str.strip, column)) for column in columns]
+    return columns if all(map(all, columns)) else None

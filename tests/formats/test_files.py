@@ -101,6 +101,13 @@ def test_one_of_several_instances_must_be_chosen(tmp_path):
         read(path, index=3)
 
 
+def test_read_warns_of_repairs_but_not_of_a_plain_graph(tmp_path, recwarn):
+    for text in (GRAPH, content("2 2 / 1 2 1 / 1 2 1")):
+        (tmp_path / "graph").write_bytes(text)
+        read(tmp_path / "graph")
+    assert ["Duplicates were summed" in str(warning.message) for warning in recwarn] == [True]
+
+
 def test_a_file_whose_last_instance_is_cut_short_gives_nothing():
     assert "truncated" in refusal(TWO_QUBOS[:-6], index=1)
 

@@ -18,6 +18,10 @@ def test_a_zero_ends_a_clause_and_a_line_break_does_not():
     )
 
 
+def test_the_header_may_follow_a_megabyte_of_comments():
+    assert "line 30002: The literal 3" in refusal((b"c " + b"note " * 8 + b"\n") * 30_000 + b"p cnf 2 1\n3 0\n")
+
+
 def test_with_no_top_every_clause_is_soft():
     problem = reading("p wcnf 1 2 / 5 1 0 / 3 -1 0").problem
     assert (brute_force(problem), problem.facts([1])) == (5, {"cost": 3, "feasible": True})

@@ -17,6 +17,8 @@ INDEX = PUBLISHED / "formats" / "index.csv"
 ROWS = {row["path"]: row for row in csv.DictReader(INDEX.read_text().splitlines())} if INDEX.exists() else {}
 NAMED_BY_CONTENT = {"mqlib/sampleMaxCut.txt": "rudy", "mqlib/imgseg_271031.txt": "rudy"}
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 
 def kind_of(row):
     return "maxsat" if row["problem"].endswith("maxsat") else row["problem"]

@@ -104,6 +104,7 @@ def test_a_mark_that_may_be_decimal_or_thousands_is_asked_about(text):
         (f"3 2 / 1 2 {2**58} / 2 3 {2**59}", "line 3: By here the absolute weights add up"),
         ("3 2 / 1 2 1 / 2 3 1e308", "line 3: By here the absolute weights add up"),
         ("3 2 / 1 2 0,5 / 2 3 0.5", "line 3: '0.5' is not a number in a file whose decimal mark is ','"),
+        ("3 x / 1 2 1 / 2 3 1", "line 1: 'x' is not a number"),
         ("3 -2 / 1 2 1", "line 1: Expected a count"),
         ("2 / 2 1 / 1 2 1", "line 3: The file ends before the line `n m`"),
         ("p qubo 0 0 0 0", "The instance is empty"),

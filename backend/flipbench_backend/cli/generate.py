@@ -11,8 +11,8 @@ import click
 
 from flipbench.errors import InputError
 from flipbench.formats.catalogue import GENERATORS, Generator, make_generator
-from flipbench_backend.cli.instance_file import limits
 from flipbench_backend.cli.model_options import model_options
+from flipbench_backend.settings import load_settings
 
 _PACKERS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": partial(gzip.compress, compresslevel=6, mtime=0),
@@ -32,7 +32,7 @@ def _add(generator: type[Generator]) -> None:
     @click.option("-o", "--output", type=click.Path(path_type=Path), help="The file; .gz, .bz2 or .xz packs it.")
     def write(output: Path | None, **options: str | None) -> None:
         params = {name: value for name, value in options.items() if value is not None}
-        _, content = make_generator(generator.name, params).generate(limits())
+        _, content = make_generator(generator.name, params).generate(load_settings().limits)
         if output is None:
             click.echo(content, nl=False)
             return

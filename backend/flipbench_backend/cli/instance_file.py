@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from flipbench.errors import InputError
-from flipbench.formats import FORMATS, ChoiceNeeded, Limits, Reading, ReadOptions, read_one
+from flipbench.formats import FORMATS, ChoiceNeeded, Reading, ReadOptions, read_one
 from flipbench.problems.base import Number, Problem
 from flipbench.problems.known import known_value
 from flipbench_backend.cli.model_options import model_options
@@ -25,14 +25,9 @@ read_options = model_options(ReadOptions)
 
 def load(file: Path, options: dict[str, Any]) -> Reading:
     try:
-        return read_one(file, ReadOptions.checked(**options), limits())
+        return read_one(file, ReadOptions.checked(**options), load_settings().limits)
     except ChoiceNeeded as error:
         raise InputError(_as_flags(error)) from None
-
-
-def limits() -> Limits:
-    given = {name.removeprefix("max_"): value for name, value in load_settings()}
-    return Limits(**{name: given[name] for name in Limits.model_fields if name in given})
 
 
 def say_how_read(reading: Reading) -> None:

@@ -12,7 +12,7 @@ from flipbench.formats.notation import is_number
 from flipbench.formats.numbers import LARGEST_EXACT_FLOAT
 from flipbench.formats.readers.edge_columns import Columns
 from flipbench.formats.scanner import Scanner
-from flipbench.formats.tables import rows_of
+from flipbench.formats.tables import regular_columns, rows_of
 from flipbench.problems import weights as exact
 from flipbench.problems.base import Array
 
@@ -27,7 +27,7 @@ class _Codes(dict[str, int]):
         self.texts: list[str] = []
 
     def __missing__(self, label: str) -> int:
-        if whole := _WHOLE.fullmatch(label):
+        if label[0].isdigit() and (whole := _WHOLE.fullmatch(label)):
             self[label] = int(whole[1])
         else:
             self.texts.append(label)
@@ -106,29 +106,29 @@ def _has_leading_zero(text: str) -> bool:
 
 
 def _text_rows(scanner: Scanner, first: int, text: str, columns: Columns, codes: _Codes) -> Entries:
-    rows = rows_of(scanner, first, text)
-    needed = max(columns.head, columns.tail, columns.weight or 0) + 1
-    for line, cells in rows:
-        if not needed <= len(cells) <= columns.width:
-            raise LineError(line, f"Expected {columns.width} columns, but found {counted(len(cells), 'value')}.")
-        if not (cells[columns.head] and cells[columns.tail]):
-            raise LineError(line, "One end of the edge is missing.")
-    lines = [row.line for row in rows]
-    heads, tails = (
-        np.array([codes[cells[end]] for _, cells in rows], np.int64) for end in (columns.head, columns.tail)
-    )
-    weights = np.ones(len(rows), np.int8)
-    if rows and columns.weight is not None:
-        weights = scanner.notation.column([cells[columns.weight] for _, cells in rows], lines)
-    return Entries(heads, tails, exact.as_weights(weights), np.array(lines, np.uint32))
+    used = [place for place in (columns.head, columns.tail, columns.weight) if place is not None]
+    cells = regular_columns(scanner, text, columns.width, used)
+    lines: Sequence[int] = range(first, first + len(cells[0])) if cells else []
+    if not cells:
+        rows = rows_of(scanner, first, text)
+        for line, row in rows:
+            if not max(used) < len(row) <= columns.width:
+                raise LineError(line, f"Expected {columns.width} columns, but found {counted(len(row), 'value')}.")
+            if not (row[columns.head] and row[columns.tail]):
+                raise LineError(line, "One end of the edge is missing.")
+        cells, lines = [[row[place] for _, row in rows] for place in used], [line for line, _ in rows]
+    heads, tails = (np.fromiter(map(codes.__getitem__, labels), np.int64, len(lines)) for labels in cells[:2])
+    weights = scanner.notation.column(cells[2], lines) if lines and cells[2:] else np.ones(len(lines), np.int8)
+    numbers = np.arange(first, first + len(lines)) if isinstance(lines, range) else np.array(lines)
+    return Entries(heads, tails, exact.as_weights(weights), numbers.astype(np.uint32))
 
 
 def _check_texts(part: Entries, texts: list[str], numbers_only: bool) -> None:
     """Refuse what is unlikely to be a label: with fractions at its ends, a file is more likely some other table."""
     ends = np.minimum(part.heads, part.tails)
-    for row in np.flatnonzero(ends < 0)[:64]:
+    for row in np.flatnonzero(ends < 0)[:32]:
         text = texts[-1 - ends[row]]
-        unlike_label = is_number(text) and not text.lstrip("-").isdigit() and not text.istitle()
+        unlike_label = (is_number(text) and ("." in text or "," in text)) or text in ("nan", "NaN", "inf", "-inf")
         if numbers_only or unlike_label or text.startswith(("#N/A", "#REF!")):
             allowed = "a whole number from 0" if numbers_only else "a whole number or a name"
             raise LineError(part.lines[row], f"A variable's id must be {allowed}, not {quoted(text)}.")

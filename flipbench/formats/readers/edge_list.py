@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 
 from flipbench.formats.entries import Entries, build
 from flipbench.formats.errors import Choice, ChoiceNeeded, LineError, counted, quoted
-from flipbench.formats.objective import choose_objective, counts_once, fixed_objective, formula
+from flipbench.formats.objective import ASSUMED_MAX_CUT, choose_objective, counts_once, fixed_objective, formula
 from flipbench.formats.readers.dimod_json import VARIABLE_TYPES
 from flipbench.formats.readers.edge_columns import Columns, find_columns
 from flipbench.formats.readers.edge_labels import read_labelled
@@ -42,9 +42,7 @@ def read_edge_list(scanner: Scanner) -> list[Reading]:
         doubt = "The list has weighted diagonal entries, so it may be a QUBO or an Ising model rather than a graph."
     kind, sense = choose_objective(scanner.options, doubt, kind=None if doubt else "maxcut")
     if scanner.options.problem is None:
-        scanner.warnings.append(
-            "The edge list was read as Max-Cut. If it is a QUBO or an Ising model, set the problem."
-        )
+        scanner.warnings.append(f"The file is an edge list, {ASSUMED_MAX_CUT}")
     return [_reading(scanner, "edgelist", kind, sense, entries, labels, f" {columns.description}")]
 
 
@@ -99,7 +97,7 @@ def _rule_out_size_line(entries: Entries, labels: Sequence[Hashable], columns: C
     if not rest or first < int(str(labels[max(entries.heads[1:].max(), entries.tails[1:].max())])):
         return
     line = entries.lines[0]
-    if columns.width == 2 and (second == rest or second > first):
+    if columns.width == 2 and (second >= rest or second > first):
         options = {"nm": "It is the header `n m`", "edgelist": "It is an edge"}
         choice = Choice("format", "What is the first line?", options)
         raise ChoiceNeeded(f"Line {line} may be the header `n m` of an unweighted graph, or an edge.", choice)

@@ -2,7 +2,7 @@
 
 from flipbench.formats.entries import Entries, build, read_entries
 from flipbench.formats.errors import LineError, counted
-from flipbench.formats.objective import choose_objective, counts_once, fixed_objective, formula
+from flipbench.formats.objective import ASSUMED_MAX_CUT, choose_objective, counts_once, fixed_objective, formula
 from flipbench.formats.reading import Reading
 from flipbench.formats.repeats import settle_repeats
 from flipbench.formats.scanner import Scanner
@@ -27,9 +27,7 @@ def read_nm(scanner: Scanner) -> list[Reading]:
     )
     kind, sense = choose_objective(options, doubt, kind="maxcut" if assumed else kind, sense=sense)
     if assumed:
-        warnings.append(
-            "The file has no diagonal entries, so it was read as Max-Cut. If it is a QUBO, set the problem."
-        )
+        warnings.append(f"The file has no diagonal entries, {ASSUMED_MAX_CUT}")
     name = options.format or _NAMES.get((kind, sense), "nm")
     return [_reading(scanner, name, kind, sense, variables, pairs, diagonal)]
 
