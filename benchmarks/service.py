@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import table
-from flipbench.formats.writers import write_rudy
+from flipbench.formats.writing import write_rudy
 from flipbench.problems.generators import random_graph
 from flipbench_backend.settings import Settings
 from flipbench_backend.store.database import Database
@@ -35,7 +35,8 @@ def run(quick: bool) -> str:
             starts = [_start_delay(server) for _ in range(repeats)]
             delays = _event_delays(server, seconds)
             overhead = _overhead(server, batch)
-            ratio = statistics.median(_speed_ratio(server, graph, seconds, seed) for seed in range(pairs))
+            steps = max(1, _queued_run(server, time_limit=seconds)["steps"])
+            ratio = statistics.median(_speed_ratio(server, graph, steps, seed) for seed in range(pairs))
             queueing = _queueing_time(server, 5 * batch)
         page = _page_time(folder)
     checks = [
@@ -49,7 +50,7 @@ def run(quick: bool) -> str:
         (what, f"{1000 * took:,.0f} ms", f"under {1000 * limit:,.0f} ms", _met(took < limit))
         for what, took, limit in checks
     ]
-    speed = f"Steps a second through the queue over `flipbench solve`, median of {pairs} pairs of {seconds:g} s"
+    speed = f"Speed through the queue over `flipbench solve`, median of {pairs} pairs of about {seconds:g} s"
     rows.append((speed, f"{ratio:.3f}", "at least 0.97", _met(ratio >= 0.97)))
     return (
         "One `flipbench serve` with default settings and a warm worker, on a random graph of 5,000 vertices. Overhead "
@@ -72,7 +73,7 @@ def _cores(server: Server) -> int:
 
 
 def _warm_up(server: Server) -> None:
-    server.wait_for_run(server.post("/runs", instance_id=1, solver=SOLVER, time_limit=0.5)["id"], "succeeded")
+    _queued_run(server, time_limit=0.5)
     server.wait_for_experiment(_experiment(server, 2 * _cores(server), time_limit=0.5))
 
 
@@ -122,14 +123,19 @@ def _overhead(server: Server, count: int) -> float:
     return ((last - first).total_seconds() * _cores(server) - sum(run["elapsed"] for run in runs)) / count
 
 
-def _speed_ratio(server: Server, graph: Path, seconds: float, seed: int) -> float:
-    options = ["--solver", SOLVER, "--time-limit", str(seconds), "--seed", str(seed), "--json"]
-    alone = json.loads(subprocess.run([*FLIPBENCH, "solve", graph, *options], capture_output=True, check=True).stdout)
+def _queued_run(server: Server, **options: Any) -> dict[str, Any]:
+    """A finished run, watched as a page would."""
     with _events(server) as events:
-        run_id = server.post("/runs", instance_id=1, solver=SOLVER, time_limit=seconds, seed=seed)["id"]
+        run_id = server.post("/runs", instance_id=1, solver=SOLVER, **options)["id"]
         list(_until_over(events, run_id))
-    queued = server.get(f"/runs/{run_id}")
-    return (queued["steps"] / queued["elapsed"]) / (alone["steps"] / alone["elapsed"])
+    return server.get(f"/runs/{run_id}")
+
+
+def _speed_ratio(server: Server, graph: Path, steps: int, seed: int) -> float:
+    """The same seed and steps make both do the same work."""
+    options = ["--solver", SOLVER, "--max-steps", str(steps), "--seed", str(seed), "--json"]
+    alone = json.loads(subprocess.run([*FLIPBENCH, "solve", graph, *options], capture_output=True, check=True).stdout)
+    return alone["elapsed"] / _queued_run(server, max_steps=steps, seed=seed)["elapsed"]
 
 
 def _queueing_time(server: Server, count: int) -> float:

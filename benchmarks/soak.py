@@ -19,7 +19,7 @@ import psutil
 from redis import Redis
 
 from benchmarks.common import table
-from flipbench.formats.writers import write_rudy
+from flipbench.formats.writing import write_rudy
 from flipbench.problems.generators import torus
 from tests.service.backends import shared_postgres, valkey
 from tests.service.processes import Server, Worker
@@ -109,7 +109,7 @@ def run(quick: bool) -> str:
         listeners.start()
         stack.callback(listeners.done.set)
         began = time.monotonic()
-        experiment = server.post("/experiments", **body, seeds=list(range(count)), time_limit=0.03)["id"]
+        experiment = server.post("/experiments", **body, seeds=list(range(count)), time_limit=0.05)["id"]
         killed: list[str] = []
         samples = []
         while server.get("/runs", status=["queued", "running"], limit=1)["total"] and time.monotonic() < began + 600:
@@ -134,7 +134,7 @@ def run(quick: bool) -> str:
         _overhead_row([run for run in runs if (run["worker"] or "").endswith(f":{lab.workers[0].process.pid}")]),
     ]
     return (
-        f"{count:,} GOMEA runs of 30 ms on PostgreSQL, over two one-core workers and two servers, with {clients} "
+        f"{count:,} GOMEA runs of 50 ms on PostgreSQL, over two one-core workers and two servers, with {clients} "
         f"event-stream clients and a SIGKILL every {period:g} s ({', '.join(killed)}). It took {took:.0f} s, "
         f"{sum(run['attempt'] > 1 for run in runs)} runs needed another attempt, and every client heard at least "
         f"{heard:,} changes of status. Memory and overhead are those of the server and the worker that were spared.\n\n"

@@ -1,10 +1,12 @@
 """One attempt at a run, from its claim to its end: heartbeats, saves and the final transaction."""
 
 import logging
+import math
 import sys
 import time
 from collections.abc import Callable
 
+from flipbench.solvers.options import DEFAULT_TIME_LIMIT
 from flipbench.solvers.result import Result
 from flipbench_backend.queue.run_queue import RunQueue
 from flipbench_backend.store import lifecycle
@@ -32,7 +34,8 @@ class Job:
         self._queue, self._settings, self._shutting_down = queue, queue.settings, shutting_down
         self._attempt = lifecycle.Attempt(run.id, run.attempt)
         self._device = run.device
-        self._deadline = (run.time_limit or float("inf")) + _PATIENCE * self._settings.heartbeat_timeout
+        time_limit = run.time_limit or (math.inf if run.max_steps else DEFAULT_TIME_LIMIT)
+        self._deadline = time_limit + _PATIENCE * self._settings.heartbeat_timeout
         self._solving = Solving(run, problems)
         quiet = min(1.0, self._settings.heartbeat_interval)
         self._publisher = Publisher(queue.streams, self._attempt, run.experiment_id, self._solving, quiet)

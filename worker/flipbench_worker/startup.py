@@ -23,10 +23,11 @@ def usable_threads(asked: int | None) -> int:
 
 def wait_for_tables(settings: Settings, database: Database) -> None:
     """Only a server migrates, so a worker that starts first waits for it."""
-    if settings.database_url is None and not settings.sqlite_file.exists():
+    local_data = settings.sqlite_file if settings.database_url is None else settings.data_dir
+    if settings.uses_data_dir and not local_data.exists():
         raise InputError(
             f"There is no Flipbench data in {settings.data_dir}. Give the server's --data-dir, or on another machine "
-            "set FLIPBENCH_DATABASE_URL and FLIPBENCH_REDIS_URL."
+            "set both FLIPBENCH_DATABASE_URL and FLIPBENCH_REDIS_URL."
         )
     said = None
     while True:

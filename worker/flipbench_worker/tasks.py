@@ -1,6 +1,7 @@
 """A process of the pool: it takes a run's id, waits for cores, claims the run and carries it out."""
 
 import functools
+import gc
 import logging
 import os
 import signal
@@ -28,6 +29,8 @@ from flipbench_worker.problems import ProblemCache
 
 logger = logging.getLogger(__name__)
 
+_COLLECTING_SHARE = 0.03
+
 
 class PoolProcess:
     def __init__(self) -> None:
@@ -37,6 +40,7 @@ class PoolProcess:
         self._cores = CoreQueue(self._worker.cores_file, self._worker.threads)
         self._problems = ProblemCache(self._database)
         self._busy = self._leaving = False
+        self._next_collection = 0.0
         threading.Thread(target=self._keep_in_touch, args=(os.getppid(),), name="presence", daemon=True).start()
 
     def take(self, run_id: int) -> None:
@@ -69,6 +73,14 @@ class PoolProcess:
                 self._queue.streams.begin(run)
                 if not Job(run, self._queue, self._problems, lambda: self._leaving).carry_out():
                     os._exit(0)
+                self._collect_garbage()
+
+    def _collect_garbage(self) -> None:
+        """Each run's clock freezes the collector and restarts its counts, so left alone it may never do a full pass."""
+        if time.monotonic() >= self._next_collection:
+            began = time.thread_time()
+            gc.collect()
+            self._next_collection = time.monotonic() + (time.thread_time() - began) / _COLLECTING_SHARE
 
     def _threads_if_queued(self, run_id: int) -> int | None:
         waiting = (Run.id == run_id, Run.status == "queued", Run.device == self._worker.device)
@@ -122,6 +134,7 @@ def _use_our_logging(**_: Any) -> None:
 
 @signals.worker_process_init.connect
 def _start(**_: Any) -> None:
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # The main process decides; Celery has just undone any nohup.
     _this_process()
 
 

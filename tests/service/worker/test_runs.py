@@ -2,6 +2,7 @@
 
 import json
 import random
+import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -165,6 +166,15 @@ def test_cancelling_and_deleting_race_with_starts_and_finishes(server):
         if run["best"] is not None:
             check_result(server, run["id"], run["status"])
     assert "Traceback" not in server.worker.log[logged:] + server.log
+
+
+def test_the_pool_ignores_a_hangup_as_under_nohup(server, tmp_path):
+    run_id = queue(server, until=tmp_path / "end")
+    wait_until_saved(server, run_id)
+    for process in server.worker.family()[1:]:
+        process.send_signal(signal.SIGHUP)
+    (tmp_path / "end").touch()
+    assert check_result(server, run_id)["attempt"] == 1
 
 
 def test_a_solver_that_hangs_is_cancelled_and_its_process_replaced(server):
