@@ -33,6 +33,7 @@ class Client:
             base_url=url,
             headers={"Authorization": f"Bearer {token.strip()}"} if token else {},
             timeout=httpx.Timeout(600, connect=10),  # A large upload is parsed before it is answered.
+            limits=httpx.Limits(keepalive_expiry=2),  # Never reuse a connection just as the server drops it.
             trust_env=url.host not in ("127.0.0.1", "localhost", "::1"),  # A site's proxy cannot reach our loopback.
         )
 

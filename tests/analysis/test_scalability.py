@@ -1,6 +1,6 @@
 from flipbench.analysis.figures import figure
 from flipbench.analysis.view import View
-from tests.analysis.made_up import MIN, hits, notes, part, points
+from tests.analysis.made_up import MAX, MIN, hits, notes, part, points
 
 
 def test_medians_and_deciles_go_against_size():
@@ -35,3 +35,9 @@ def test_a_cancelled_run_is_a_miss_as_far_as_it_was_watched():
     early = hits("A", [1, 3, 5]) + hits("A", [None], elapsed=2, status="cancelled")
     late = hits("A", [1, 3, 5], on=MIN) + hits("A", [None], elapsed=9, status="cancelled", on=MIN)
     assert points(figure("scalability", early + late), "c0-scalability") == [(100, 3), (200, 4)]
+
+
+def test_one_weak_configuration_does_not_widen_the_default_gap():
+    values = {"A": 99, "B": 98, "C": 60}
+    runs = [run for label, value in values.items() for on in (MAX, MIN) for run in hits(label, [1], value=value, on=on)]
+    assert "within 2%" in figure("scalability", runs)["layout"]["title"]["text"]

@@ -52,3 +52,7 @@ def test_unrelated_solvers_are_compared_only_on_request():
     runs = hits("A", [6], solver="one") + hits("B", [2], solver="other", threads=2)
     assert figure("scaling", runs)["layout"]["meta"]["empty"]
     assert points(figure("scaling", runs, View(baseline="A")), "c1-speedup") == [(2, 3)]
+
+
+def test_a_solver_that_is_not_drawn_does_not_lower_the_target():
+    assert figure("scaling", threads() + hits("D", [1], value=60, solver="weak"))["layout"]["meta"]["target"] == 100

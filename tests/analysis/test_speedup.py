@@ -2,7 +2,7 @@ import pytest
 
 from flipbench.analysis.figures import figure
 from flipbench.analysis.view import View
-from tests.analysis.made_up import MAX, MIN, hits, part, points, run
+from tests.analysis.made_up import MAX, MIN, hits, notes, part, points, run
 
 
 def pair(on=MAX):
@@ -17,6 +17,7 @@ def test_the_ratio_of_median_times_goes_against_the_others_time(instance, values
     drawn = figure("speedup", pair(instance))
     assert points(drawn, "c1-speedup") == [(1, 2), (2, 4)]
     assert part(drawn, "c1-speedup")["customdata"] == values
+    assert f"B: 4× at {values[-1]}," in notes(drawn)
 
 
 def test_the_baseline_can_be_chosen():

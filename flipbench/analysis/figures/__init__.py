@@ -42,7 +42,6 @@ def figure(kind: FigureKind, runs: Sequence[RunRecord], view: View | None = None
         drawn = _BUILDERS[kind](comparison)
     except NothingToShow as reason:
         drawn = blank(str(reason))
-    meta = drawn["layout"]["meta"]
-    meta |= {"instance_id": comparison.instance.id, "baseline": comparison.baseline.label}
-    meta["notes"] = notes + meta["notes"]
+    meta = {"instance_id": comparison.instance.id, "baseline": comparison.baseline.label} | drawn["layout"]["meta"]
+    drawn["layout"]["meta"] = meta | {"notes": notes + meta["notes"]}
     return drawn

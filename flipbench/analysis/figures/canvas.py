@@ -109,13 +109,13 @@ def compose(
     """`title` and `subtitle` must have been through `text`."""
     heading = {"text": title, "subtitle": {"text": subtitle, "font": {"size": 12}}, "font": {"size": 16}}
     layout: dict[str, Any] = {
-        "title": heading | {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 20}},
+        "title": heading | {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 10}},
         "xaxis": xaxis,
         "yaxis": yaxis,
         "font": {"family": "Helvetica, Arial, sans-serif", "size": 13, "color": "#222"},
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
-        "margin": {"l": 64, "r": 20, "t": 74 if subtitle else 52, "b": 52},
+        "margin": {"l": 64, "r": 20, "t": 60 if subtitle else 42, "b": 52},
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "tracegroupgap": 0},
         "hovermode": "closest",

@@ -13,6 +13,7 @@ from flipbench.analysis.quantiles import DECILES_AND_MEDIAN, quantiles
 
 MOST_SINGLE_RUNS = 150
 MOST_UNFINISHED_RUNS = 40
+_THIN = 1
 
 
 def convergence(comparison: Comparison) -> Figure:
@@ -24,7 +25,8 @@ def convergence(comparison: Comparison) -> Figure:
     singles = _in_turn(apart, MOST_UNFINISHED_RUNS if folded else MOST_SINGLE_RUNS)
     pen = _Pen(comparison, points_each(3 * len(pooled) + len(singles)))
     data = [series for config, curves in pooled.items() for series in pen.folded(config, curves)]
-    data += [series for config, curve in singles for series in pen.single(config, curve, faint=folded)]
+    for config, curve in singles:
+        data += pen.single(config, curve, _THIN if folded else 1.4 if len(groups[config]) > 1 else 2.2)
     if not data:
         raise NothingToShow("No run has a value yet, or too few have one for a median.")
     _name_once(data)
@@ -56,14 +58,14 @@ class _Pen:
         line = canvas.series(config, "median", *middle, hover=hover, line={"shape": "hv"})
         return [*canvas.band(config, *spread), line] if len(curves) > 1 and len(spread[0]) > 1 else [line]
 
-    def single(self, config: Config, curve: Curve, faint: bool) -> list[Series]:
+    def single(self, config: Config, curve: Curve, width: float) -> list[Series]:
         x, scores = sample([curve], curve.end, self._points, self.log_x)
         if not len(x):
             return []
         run = curve.run
         hover = f"{self._hover}<br>seed {run.seed}" + ("" if curve.complete else f", {run.status}")
         points = corners(x, self.values.place(scores[0]))
-        look: Series = {"line": {"shape": "hv", "width": 1 if faint else 1.5}, "opacity": 0.6 if faint else 0.9}
+        look: Series = {"line": {"shape": "hv", "width": width}, "opacity": 0.7 if width == _THIN else 1}
         return [canvas.series(config, f"run{run.id}", *points, hover=hover, **look)]
 
 

@@ -1,5 +1,7 @@
 """Each configuration's values at one time, as a box with a point for each run."""
 
+import textwrap
+
 import numpy as np
 
 from flipbench.analysis.cautions import plural, some_of
@@ -26,7 +28,8 @@ def distribution(comparison: Comparison) -> Figure:
         valued = scores[np.isfinite(scores)]
         early += sum(curve.known_until < (at or 0) for curve in pooled)
         count = f"{len(valued)} of " * (len(valued) < len(scores)) + plural(len(scores), "run")
-        names.append(f"{canvas.legend_name(config)}<br>{count}")
+        words = textwrap.wrap(canvas.legend_name(config), 14, break_long_words=False, break_on_hyphens=False)
+        names.append("<br>".join([*words, count]))
         if len(valued) < len(scores):
             lacking.append(config.label)
         elif len(scores) > 1:

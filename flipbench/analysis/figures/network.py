@@ -45,7 +45,7 @@ def network(run: RunRecord, details: Mapping[str, Any]) -> Figure:
         hidden,
         hidden,
         "Around the start and the best optimum" if recorded.get("truncated") else "",
-        margin={"l": 20, "r": 20, "t": 74, "b": 20},
+        margin={"l": 20, "r": 20, "t": 60, "b": 20},
         meta={"counts": recorded["counts"]},
     )
 

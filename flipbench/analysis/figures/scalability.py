@@ -1,6 +1,7 @@
 """Median and interdecile time to target against instance size."""
 
 import math
+import statistics
 from collections import defaultdict
 from decimal import ROUND_CEILING, Context
 
@@ -54,19 +55,19 @@ def scalability(comparison: Comparison) -> Figure:
 
 
 def _targets(comparison: Comparison, groups: _Groups) -> tuple[dict[InstanceRecord, Number], str]:
-    """One rule for all sizes: the gap asked for, the runs' own targets, or the least gap that every median closes."""
+    """One rule for all sizes: the gap asked for, the runs' own targets, or the least gap that most medians close."""
     references = {instance: score for instance in groups if (score := comparison.reference(instance)) is not None}
     gap = comparison.view.target_gap
     if gap is None:
         own = {instance: comparison.stop_target(instance) for instance in groups}
         if None not in own.values():
             return {instance: target for instance, target in own.items() if target is not None}, "reach the target"
-        gaps = (
-            gap_of(median_reach(curves), reference) or 0
-            for instance, reference in references.items()
-            for curves in groups[instance].values()
-        )
-        gap = float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{max([0, *gaps]):.15g}"))
+        widest: dict[Config, float] = defaultdict(float)
+        for instance, reference in references.items():
+            for config, curves in groups[instance].items():
+                widest[config] = max(widest[config], gap_of(median_reach(curves), reference) or 0)
+        needed = statistics.median_high(widest.values() or [0])
+        gap = float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{needed:.15g}"))
     best = "best known" if all(instance.best_known is not None for instance in groups) else "best known or found"
     goal = f"come within {gap:g}% of the {best}" if gap else f"reach the {best}"
     return {instance: score_within(gap, reference) for instance, reference in references.items()}, goal

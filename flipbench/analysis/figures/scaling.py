@@ -17,7 +17,6 @@ from flipbench.analysis.records import RunRecord
 class _Point(NamedTuple):
     config: Config
     size: int
-    effort: float
 
 
 def scaling(comparison: Comparison) -> Figure:
@@ -30,23 +29,25 @@ def scaling(comparison: Comparison) -> Figure:
         by = "members" if teams and len({run.members for run in runs}) > 1 else "threads"
     if len({getattr(run, by) for run in runs}) < 2:
         raise NothingToShow("Scaling needs runs of configurations that differ in threads or in members.")
+    points = [_Point(config, getattr(config.runs[0], by)) for config in groups]
+    lines = [(family, serial) for family in _families(points) if (serial := _serial(family, points, comparison))]
+    if not lines:
+        raise NothingToShow(f"No solver has runs with two numbers of {by}. Choose a baseline to compare solvers.")
     target = comparison.asked_target(instance)
     if target is None:
-        target = min((reach for reach in map(median_reach, groups.values()) if math.isfinite(reach)), default=None)
+        reaches = (median_reach(groups[point.config]) for family, serial in lines for point in (*family, serial))
+        target = min(filter(math.isfinite, reaches), default=None)
     if target is None:
         raise NothingToShow("Too few runs have a value yet.")
     value = sign_of(instance) * target
-    points = [
-        _Point(config, getattr(config.runs[0], by), median_efforts(curves, np.array([target])).item())
-        for config, curves in groups.items()
-    ]
+    medians = {point: median_efforts(groups[point.config], np.array([target])).item() for point in points}
+    efforts = {point: effort for point, effort in medians.items() if 0 < effort < math.inf}
     data: list[Series] = []
     serials, drawn = [], set()
-    for family in _families(points):
-        serial = _serial(family, points, comparison)
-        family = [point for point in family if 0 < point.effort < math.inf]
-        if serial and family and 0 < serial.effort < math.inf:
-            data += _draw(family, serial, by)
+    for family, serial in lines:
+        family = [point for point in family if point in efforts]
+        if family and serial in efforts:
+            data += _draw(family, serial, efforts, by)
             serials.append(serial)
             drawn |= set(family)
     if not data:
@@ -75,7 +76,7 @@ def scaling(comparison: Comparison) -> Figure:
         yaxis2=canvas.axis(
             "Acceleration, t<sub>serial</sub> / (P × t<sub>P</sub>)", log_y, anchor="x2", rangemode="tozero"
         ),
-        meta={"notes": notes, "target": value, "scale_by": by},
+        meta={"notes": notes, "target": value, "scale_by": by, "baseline": serials[0].config.label},
     )
 
 
@@ -107,9 +108,9 @@ def _serial(family: list[_Point], points: list[_Point], comparison: Comparison) 
     return min([family[0], *relatives], key=lambda point: point.size)
 
 
-def _draw(family: list[_Point], serial: _Point, by: str) -> list[Series]:
+def _draw(family: list[_Point], serial: _Point, efforts: dict[_Point, float], by: str) -> list[Series]:
     sizes = np.array([point.size for point in family])
-    speedups = serial.effort / np.array([point.effort for point in family])
+    speedups = efforts[serial] / np.array([efforts[point] for point in family])
     data = []
     panels = ("speedup", speedups, "x", "y"), ("acceleration", speedups * serial.size / sizes, "x2", "y2")
     for part, heights, xaxis, yaxis in panels:

@@ -26,7 +26,7 @@ def speedup(comparison: Comparison) -> Figure:
     slow = groups.pop(baseline)
     unit = canvas.EFFORT_UNITS[view.x]
     hover = f"%{{y:.3~g}}× to reach %{{customdata:.16~g}}<br>in %{{x:.4~g}} {unit}"
-    data, missing = [], []
+    data, missing, notes = [], [], []
     for config, fast in groups.items():
         levels = _levels(slow, fast, points_each(2 * len(groups)))
         efforts, baseline_efforts = median_efforts(fast, levels), median_efforts(slow, levels)
@@ -37,12 +37,15 @@ def speedup(comparison: Comparison) -> Figure:
         x, values = efforts[shown], canvas.numbers(sign_of(instance) * levels[shown])
         look = {"mode": "lines+markers"} if len(x) <= 25 else {}
         y = baseline_efforts[shown] / x
+        last = canvas.number(sign_of(instance) * levels[shown[-1]].item())
+        notes.append(f"{config.label}: {float(f'{y[-1]:.3g}'):g}× at {last}, the best value that both medians reach.")
         data.append(canvas.series(config, "speedup", x, y, hover=hover, customdata=values, **look))
     if not data:
         raise NothingToShow("There is no value yet that the medians of the baseline and of another both reach.")
     places = [x for series in data for x in series["x"]]
     data.append(canvas.guide("As fast as the baseline", [min(places), max(places)], [1, 1], uid="even"))
-    notes = [f"No value in common with the baseline: {some_of(missing)}."] if missing else []
+    if missing:
+        notes.append(f"No value in common with the baseline: {some_of(missing)}.")
     return canvas.compose(
         data,
         f"{canvas.text(instance.name)}: speed-up over {canvas.legend_name(baseline)}",
