@@ -57,7 +57,7 @@ class Ges(Solver):
         10, ge=0, le=10**9, description="The lead, in mean weights, that is passed on even in the quiet phase."
     )
     exchange_interval: float = Field(
-        100, gt=0, le=10**9, description="Iterations of each member between exchanges, as a multiple of n."
+        50, gt=0, le=10**9, description="Iterations of each member between exchanges, as a multiple of n."
     )
     current_ties: TieRule = Field("move", description="Whether an equal solution replaces the best since the restart.")
     best_ties: TieRule = Field("move", description="Whether an equal solution replaces the member's best of all.")

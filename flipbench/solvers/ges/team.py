@@ -15,8 +15,9 @@ from flipbench.solvers.survey import survey
 SEARCH_LENGTH = 8
 _CYCLES_WANTED = 100
 _FEWEST_STARTS, _MOST_STARTS = 2, 28
-_LONGEST_WAIT = 2e7
-"""Nanoseconds, by the cost model, that a member works while others wait for a thread."""
+_LONGEST_ROUND = 3e8
+"""Nanoseconds, by the cost model, in which every member gets a turn on a thread."""
+_SHORTEST_TURN = 1e7
 
 
 def run_team(ges: Ges, problem: Problem, search: Search) -> None:
@@ -29,7 +30,7 @@ def run_team(ges: Ges, problem: Problem, search: Search) -> None:
         members.append(Member(number, own_rules, schedule, terrain, problem, search))
 
     interval = math.ceil(ges.exchange_interval * terrain.variables)
-    turn = math.ceil(_LONGEST_WAIT / terrain.iteration_cost) if len(members) > search.threads else interval
+    turn = math.ceil(max(_LONGEST_ROUND / len(members), _SHORTEST_TURN) / terrain.iteration_cost)
     while True:
         for done in range(0, interval, turn):
             iterations = min(turn, interval - done)

@@ -41,7 +41,7 @@ class CpuEngine:
         self._walkers: queue.SimpleQueue[Walker] = queue.SimpleQueue()
         for _ in range(min(search.threads, plan.population)):
             search.check()
-            self._walkers.put(terrain.new_walker(search.random, kappa=plan.kappa))
+            self._walkers.put(terrain.new_walker(np.random.default_rng(0), kappa=plan.kappa))  # each child reseeds it
 
     def breed(self, brood: Brood) -> Array:
         children, threads = len(brood.slots), self._search.threads
