@@ -10,6 +10,9 @@ from starlette.applications import Starlette
 
 from flipbench.errors import InputError
 
+_KEEP_ALIVE_SECONDS = 130
+"""Longer than clients and proxies keep an idle connection, so that none reuses one just as we close it."""
+
 
 def listen(host: str, port: int) -> socket.socket:
     try:
@@ -31,7 +34,16 @@ def address_of(listener: socket.socket) -> str:
 
 class WebServer(uvicorn.Server):
     def __init__(self, app: Starlette, on_ready: Callable[[], None]) -> None:
-        super().__init__(uvicorn.Config(app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=3))
+        super().__init__(
+            uvicorn.Config(
+                app,
+                log_config=None,
+                access_log=False,
+                ws="none",
+                timeout_graceful_shutdown=3,
+                timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+            )
+        )
         self._app, self._on_ready = app, on_ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
