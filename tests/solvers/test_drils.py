@@ -82,7 +82,12 @@ def test_walkers_that_recombine_beat_one_with_as_many_iterations_each(monkeypatc
     ids=repr,
 )
 def test_defaults_are_the_papers_on_its_kinds_of_instance(problem, chosen):
-    assert drils(problem, 1).details["chosen"] == chosen
+    assert drils(problem, 1).details["chosen"] == {**chosen, "budget": 10**6}
+
+
+def test_only_the_default_perturbation_shrinks_while_crossovers_are_over_budget():
+    default, given = (drils(nkq(5000, 2), 60, budget=300, alpha=alpha) for alpha in (None, 0.2219))
+    assert given.counters["fallbacks"] > 2 * default.counters["fallbacks"] > 0
 
 
 def test_an_infeasible_problem_has_no_best_value():
@@ -120,6 +125,13 @@ def test_iterated_dpx_claims_no_proof_when_it_cut_corners(params):
     result = drils(nkq(13, 4), 20, mode="idpx", **params)
     assert (result.stop_reason, result.steps) == ("max_steps", 20)
     assert result.counters["fallbacks"] == 20 * ("budget" in params)
+
+
+def test_iterated_dpx_proves_a_long_chain_and_drils_does_not_beat_it():
+    problem = nkq(20_000, 3, model="adjacent")
+    proof = drils(problem, 3, mode="idpx")
+    assert proof.stop_reason == "optimal"
+    assert proof.best >= drils(problem, 50).best
 
 
 def test_iterated_dpx_calls_no_infeasible_solution_optimal():

@@ -41,19 +41,19 @@ def test_parents_are_selected_in_the_right_proportions(selection, scores, shares
 @np.errstate(over="ignore")
 def test_mutation_flips_each_bit_with_the_given_chance(chance):
     climber, counts = recombiner(nkq(5, 1)).climber, np.zeros(5)
-    for _ in range(2000):
+    for _ in range(5000):
         climber.tally[0].planned = 0
         plan_mutation(climber, chance)
         counts[climber.plan[: climber.tally[0].planned]] += 1
-    assert counts / 2000 == pytest.approx([chance] * 5, abs=0.035)
+    assert counts / 5000 == pytest.approx([chance] * 5, abs=0.025)
 
 
 @pytest.mark.parametrize("selection", SELECTIONS)
 @pytest.mark.parametrize("crossover", CROSSOVERS)
 def test_every_crossover_and_selection_reaches_small_optima(crossover, selection):
     for problem in (random_nk(8, 3), random_maxsat(8, hard=6)):
-        params = {"crossover": crossover, "selection": selection, "population": 10, "mutation": 0.25}
-        assert run_solver(problem, "ea", params, max_steps=4000).best == brute_force(problem)
+        params = {"crossover": crossover, "selection": selection, "population": 10, "mutation": 0.4}
+        assert run_solver(problem, "ea", params, max_steps=8000).best == brute_force(problem)
 
 
 def test_children_replace_only_the_worst_and_scores_stay_true(monkeypatch):

@@ -9,9 +9,9 @@ from flipbench.operators.records import records
 from flipbench.problems.base import Bits, Problem
 from flipbench.solvers.drils import Drils
 from flipbench.solvers.drils.network import MOST_ITERATIONS, describe_network
-from flipbench.solvers.drils.walk import FIRST_CLIMB, Walk, iterate
+from flipbench.solvers.drils.walk import FIELDS, FIRST_CLIMB, Walk, iterate
 from flipbench.solvers.graybox.sliced import SlicedRecombiner
-from flipbench.solvers.graybox.tuned import IDPX_BETA, drils_defaults
+from flipbench.solvers.graybox.tuned import drils_defaults, idpx_defaults
 from flipbench.solvers.search import UNLIMITED, Search
 
 _LOWEST_SCORE = -(2**63)
@@ -25,15 +25,16 @@ _WORDS_PER_UPDATE = 16
 def run_drils(solver: Drils, problem: Problem, search: Search) -> None:
     objective = objective_of(problem)
     if solver.mode == "idpx":
-        _iterate_dpx(solver.settled({"beta": IDPX_BETA}, search), problem, objective, search)
+        _iterate_dpx(solver.settled(idpx_defaults(problem.variables), search), problem, objective, search)
         return
+    adapts = solver.alpha is None
     solver = solver.settled(drils_defaults(objective.landscape, solver.crossover), search)
-    first = _Walker(objective, search, solver, problem if solver.network else None)
+    first = _Walker(objective, search, solver, adapts, problem if solver.network else None)
     try:
         if search.threads == 1:
             first.walk(UNLIMITED)
         else:
-            walkers = [first, *(_Walker(objective, search, solver) for _ in range(search.threads - 1))]
+            walkers = [first, *(_Walker(objective, search, solver, adapts) for _ in range(search.threads - 1))]
             _walk_together(walkers, SlicedRecombiner(objective, search, search.random.spawn(1)[0], solver), search)
         search.check()
     finally:
@@ -62,17 +63,23 @@ def _walk_together(walkers: list["_Walker"], champion: SlicedRecombiner, search:
 
 
 class _Walker(SlicedRecombiner):
-    def __init__(self, objective: Objective, search: Search, solver: Drils, logged: Problem | None = None) -> None:
-        """With `logged`, the walker records its local optima network, in that problem's values."""
+    def __init__(
+        self, objective: Objective, search: Search, solver: Drils, adapts: bool, logged: Problem | None = None
+    ) -> None:
+        """A walker that `adapts` perturbs less while its crossovers are over budget.
+
+        With `logged`, it records its local optima network, in that problem's values.
+        """
         assert solver.alpha is not None
         super().__init__(objective, search, search.random.spawn(1)[0], solver)
         self.best = self.climber.solution.copy()
         log = np.zeros((MOST_ITERATIONS if logged else 0, 3, 2), np.int64)
-        state = records(4, "stage flips best_score x_score x_key logged rest_at resting")
+        state = records(4, FIELDS)
         self._state = state[0]
-        self._state.flips = max(1, int(solver.alpha * len(self.best) + 1e-9))
+        flips = self._state.flips = self._state.most_flips = max(1, int(solver.alpha * len(self.best) + 1e-9))
+        self._state.fewest_flips = -(-flips // 4) if adapts else flips
         words = len(self.best) + len(self.climber.states)
-        updates = self._state.flips * len(self.landscape.uses) / len(self.best)
+        updates = flips * len(self.landscape.uses) / len(self.best)
         self._walk = Walk(state, self.best, log, np.empty(words * (words < _WORDS_PER_UPDATE * updates), np.int64))
         self._logged, self._published = logged, 0
 

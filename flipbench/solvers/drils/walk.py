@@ -12,12 +12,14 @@ from flipbench.problems.base import Array, Bits
 from flipbench.problems.landscape import Landscape
 
 FIRST_CLIMB, CLIMB_TO_Y, CROSSOVER, CLIMB_FROM_Z = range(4)
+FIELDS = "stage flips fewest_flips most_flips fallbacks best_score x_score x_key logged rest_at resting"
 
 
 class Walk(NamedTuple):
     state: Records
-    """One record: `stage`; the `flips` of a perturbation; `best_score`, `x_score` and `x_key`; the iterations
-    `logged`; and `rest_at`, the effort after which the walk is `resting` at its next x."""
+    """One record: `stage`; the `flips` of a perturbation, from `fewest_flips` to `most_flips`; the `fallbacks` seen;
+    `best_score`, `x_score` and `x_key`; the iterations `logged`; and `rest_at`, the effort after which the walk is
+    `resting` at its next x."""
     best: Bits
     log: Array
     """int64[iterations, 3, 2]: the key and score of x, of y and of the next x, for as many iterations as fit."""
@@ -34,6 +36,11 @@ def iterate(landscape: Landscape, climber: Climber, space: Workspace, walk: Walk
         if state.stage == CROSSOVER:
             if not recombine(landscape, climber, space):
                 break
+            if progress.fallbacks > state.fallbacks:  # Nearer parents make smaller components.
+                state.flips = max(state.fewest_flips, state.flips - state.flips // 8)
+            else:
+                state.flips = min(state.most_flips, state.flips + state.flips // 32 + 1)
+            state.fallbacks = progress.fallbacks
             if tally.planned == progress.differing:  # z = x, so the walk goes on from y
                 tally.planned = 0
             elif len(walk.saved) and 2 * tally.planned > progress.differing:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 CrossoverName: TypeAlias = Literal["dpx", "apx", "px", "nx", "ux"]
 
+USUAL_BUDGET = 1_000_000
 _BYTES_PER_VARIABLE = 250
 _BYTES_PER_BUDGET_ENTRY = 64
 
@@ -30,19 +31,22 @@ class GrayBoxSolver(Solver):
         description="Variables that DPX explores one by one in each separator and residue; the rest move together. "
         "By default chosen from the instance.",
     )
-    budget: int = Field(
-        1_000_000,
+    budget: int | None = Field(
+        None,
         ge=1,
         le=1_000_000_000,
         description="Entries that DPX or APX may store for one component, in each of its graph, fill-in and tables. "
-        "A component that needs more is recombined by PX.",
+        "A component that needs more is recombined by PX. By default a million, or more in iterated DPX.",
     )
 
     def memory(self, shape: Shape, threads: int) -> int:
-        return threads * (_BYTES_PER_VARIABLE * shape.variables + _BYTES_PER_BUDGET_ENTRY * self.budget)
+        return threads * (
+            _BYTES_PER_VARIABLE * shape.variables + _BYTES_PER_BUDGET_ENTRY * (self.budget or USUAL_BUDGET)
+        )
 
     def settled(self, defaults: Mapping[str, Any], search: "Search") -> Self:
         """A copy with these values for the parameters left open, which the run records as `chosen`."""
+        defaults = {"budget": USUAL_BUDGET, **defaults}
         chosen = {name: value for name, value in defaults.items() if getattr(self, name) is None}
         search.attach("chosen", chosen)
         return self.model_copy(update=chosen)

@@ -20,8 +20,8 @@ class SlicedRecombiner(Recombiner):
     def __init__(
         self, objective: Objective, search: Search, generator: np.random.Generator, solver: GrayBoxSolver
     ) -> None:
-        assert solver.beta is not None
-        self._search, self._unit = search, objective.unit
+        assert solver.beta is not None and solver.budget is not None
+        self._search, self._unit, self._fallbacks_counted = search, objective.unit, 0
         super().__init__(objective, generator, solver.crossover, solver.beta, solver.budget)
         self.offer(self.score, self.climber.solution)
 
@@ -37,9 +37,9 @@ class SlicedRecombiner(Recombiner):
                 yield
 
     def count(self, steps: int) -> None:
-        progress = self.space.progress[0]
-        self._search.advance(steps, fallbacks=progress.fallbacks)
-        progress.fallbacks = 0
+        fallbacks = self.space.progress[0].fallbacks
+        self._search.advance(steps, fallbacks=fallbacks - self._fallbacks_counted)
+        self._fallbacks_counted = fallbacks
 
     def _survey(self, items: int) -> None:
         first = 0
