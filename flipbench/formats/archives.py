@@ -100,7 +100,7 @@ def _tar_members(stream: IO[bytes], budget: Budget) -> Iterator[Member]:
 
 def _unpacked(stream: IO[bytes], budget: Budget) -> io.BufferedReader:
     for depth in range(_DEEPEST):
-        buffered = io.BufferedReader(_Metered(stream, budget if depth else None), _PEEK)
+        buffered: io.BufferedReader = io.BufferedReader(_Metered(stream, budget if depth else None), _PEEK)
         start = buffered.peek(_PEEK)
         decompress = next((opener for magic, opener in _COMPRESSIONS.items() if re.match(magic, start)), None)
         if start[:4] in _ZIP:
@@ -118,7 +118,8 @@ def _is_clutter(name: str) -> bool:
 
 @contextmanager
 def _reporting_damage(*others: type[Exception]) -> Iterator[None]:
+    faults: tuple[type[Exception], ...] = (*_DAMAGE, *others)
     try:
         yield
-    except (*_DAMAGE, *others) as error:
+    except faults as error:
         raise InputError(f"The archive is truncated or damaged ({error}).") from None

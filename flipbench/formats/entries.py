@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flipbench.formats.blocks import Block
 from flipbench.formats.errors import LineError, counted
-from flipbench.formats.scanner import Block
 from flipbench.problems import weights as exact
 from flipbench.problems.base import Array, Kind, Number, Sense
 from flipbench.problems.quadratic import Quadratic

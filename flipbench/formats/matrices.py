@@ -37,7 +37,7 @@ def dense_problem(matrix: Array, kind: Kind, sense: Sense, warnings: list[str], 
     both_ways = 0
     for band in bands:
         upper, lower = (np.triu(half[band], band.start + 1).astype(wide) for half in (matrix, matrix.T))
-        both_ways += np.count_nonzero((upper != 0) & (lower != 0))
+        both_ways += int(np.count_nonzero((upper != 0) & (lower != 0)))
         summed = upper if merged else upper + lower
         rows, columns = np.nonzero(summed)
         heads.append((rows + band.start).astype(np.int32))
@@ -75,7 +75,7 @@ def diagonal_terms(diagonal: Array, kind: Kind, warnings: list[str]) -> tuple[Ar
         return diagonal, 0
     if kind == "maxcut":
         warnings.append(
-            f"Dropped {counted(np.count_nonzero(diagonal), 'self-loop')} on the diagonal: a loop is never cut."
+            f"Dropped {counted(int((diagonal != 0).sum()), 'self-loop')} on the diagonal: a loop is never cut."
         )
         return None, 0
     warnings.append("The diagonal was added up as a constant, since s·s = 1. To give fields, list terms as `i i h`.")

@@ -7,14 +7,12 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
+from flipbench.formats.blocks import Block, parse_block
 from flipbench.formats.budget import Budget
 from flipbench.formats.decoding import whole_lines
 from flipbench.formats.errors import LineError, counted, quoted
 from flipbench.formats.notation import Notation, is_number
 from flipbench.formats.options import ReadOptions
-from flipbench.problems.base import Array
 
 _HEAD_LINES = 200
 _HEAD_CHUNKS = 256
@@ -27,28 +25,6 @@ class Line(NamedTuple):
     number: int
     text: str
     words: list[str]
-
-
-class Block(NamedTuple):
-    """The numbers on some consecutive lines, leaving out lines that have none."""
-
-    values: Array
-    widths: Array
-    """How many values each line has."""
-    lines: Array
-    tags: Array
-    """The code of the letter that opens each line, or 0."""
-
-    def require(self, holds: Array, reason: str) -> None:
-        """Fail at the first line for which a condition does not hold."""
-        if not holds.all():
-            raise LineError(self.lines[holds.argmin()], reason)
-
-    def table(self, width: int, layout: str) -> Array:
-        if (self.widths != width).any():
-            row = (self.widths != width).argmax()
-            raise LineError(self.lines[row], f"Expected {layout}, but found {counted(self.widths[row], 'value')}.")
-        return self.values.reshape(-1, width)
 
 
 class Scanner:
@@ -179,30 +155,7 @@ class Scanner:
         self, first: int, text: str, *, most: int | None = None, tags: bytes = b"", clamp: bool = False
     ) -> Block | None:
         """The numbers in one of `chunks`, on at most `most` lines."""
-        data = np.frombuffer(bytearray(self.notation.blanked(self.uncommented(text)).encode()), np.uint8)
-        line_ends = data == ord("\n")
-        edges = np.flatnonzero(np.diff(line_ends | (data == ord(" ")), prepend=True))
-        starts, lengths = edges[::2], edges[1::2] - edges[::2]
-        ends = np.flatnonzero(line_ends)
-        before = np.searchsorted(starts, ends)
-        widths = np.diff(before, prepend=0)
-        used = np.flatnonzero(widths)[:most]
-        if not used.size:
-            return None
-        widths, lines, letters = widths[used], (first + used).astype(np.uint32), np.zeros(len(used), np.uint8)
-        if tags:
-            openers = before[used] - widths
-            lower = data[starts[openers]] | np.uint8(0x20)
-            tagged = np.isin(lower, list(tags)) & (lengths[openers] == 1) & (widths > 1)
-            data[starts[openers[tagged]]] = ord(" ")
-            letters, widths = lower * tagged, widths - tagged
-
-        def line_of(place: int) -> int:
-            return int(lines[np.searchsorted(np.cumsum(widths), place, "right")])
-
-        longest = int(lengths[: before[used[-1]]].max())
-        values = self.notation.numbers(data[: ends[used[-1]]].tobytes(), longest, line_of, clamp=clamp)
-        return Block(values, widths, lines, letters)
+        return parse_block(self.uncommented(text), first, self.notation, most=most, tags=tags, clamp=clamp)
 
     def finish(self, announced: str) -> None:
         """Fail if anything but comments is left."""

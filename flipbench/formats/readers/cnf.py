@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from flipbench.errors import InputError
+from flipbench.formats.blocks import Block
 from flipbench.formats.entries import check_total
 from flipbench.formats.errors import LineError, counted
 from flipbench.formats.numbers import LARGEST_INTEGER
 from flipbench.formats.objective import fixed_objective
 from flipbench.formats.reading import Reading
-from flipbench.formats.scanner import Block, Scanner
+from flipbench.formats.scanner import Scanner
 from flipbench.problems import weights as exact
 from flipbench.problems.base import Array, Number
 from flipbench.problems.maxsat import MaxSat
@@ -90,7 +91,7 @@ def _read_body(scanner: Scanner, *, weighted: bool, clamp: bool) -> _Stream:
     values, lines, marks = [np.zeros(0, np.int8)], [np.zeros(0, np.uint32)], [np.zeros(0, bool)]
     count = 0
     for block in _blocks(scanner, b"h" if weighted else b"", clamp):
-        count += max(np.count_nonzero(block.values), len(block.values) // 2)
+        count += max(int(np.count_nonzero(block.values)), len(block.values) // 2)
         scanner.budget.check(block.lines[-1], terms=count)
         values.append(exact.as_weights(block.values))
         lines.append(np.repeat(block.lines, block.widths))

@@ -19,6 +19,7 @@ from flipbench.problems.base import Kind
 
 VARIABLE_TYPES: dict[str, Kind] = {"BINARY": "qubo", "SPIN": "ising"}
 
+_FIELDS: dict[str, list[type]] = {"variable_type": [str], "variable_labels": [list], "offset": [int, float]}
 _KEYS = ("linear_biases", "quadratic_head", "quadratic_tail", "quadratic_biases")
 
 
@@ -53,7 +54,7 @@ def _checked_kind(model: Any) -> Kind:
     schema = version.get("bqm_schema", "3") if isinstance(version, dict) else "3"
     if model.get("use_bytes") or str(schema).split(".")[0] not in ("2", "3"):
         raise InputError("The model must have schema 2 or 3 and use_bytes false, as `to_serializable()` gives.")
-    for key, types in {"variable_type": [str], "variable_labels": [list], "offset": [int, float]}.items():
+    for key, types in _FIELDS.items():
         if type(model.get(key)) not in types:
             raise InputError(f"The model's {key} is missing or of the wrong type.")
     for key in _KEYS:

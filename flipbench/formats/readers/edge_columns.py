@@ -79,6 +79,8 @@ def find_columns(scanner: Scanner) -> Columns:
         )
         raise LineError(lines[0].number, reason)
     head, tail = ends or others[:2]
+    if header and ends is None:
+        scanner.warnings.append(f"Line {lines[0].number}, {quoted(lines[0].text)}, was read as a header.")
     weights = "every weight is 1" if weight is None else f"the weight is {titles[weight]}"
     if unused := [titles[place] for place in others if place not in (head, tail)]:
         scanner.warnings.append(f"Ignored {', '.join(unused)}.")
@@ -93,11 +95,12 @@ def _has_header(rows: list[list[str]], answer: str | None) -> bool:
         return answer == "yes"
     if any(map(is_number, first)):
         return False
-    if any(rest and all(len(row) > place and is_number(row[place]) for row in rest[:5]) for place in range(len(first))):
-        return True
-    if {cell for row in rest for cell in row[:2]} & set(first[:2]):
+    recurs = bool({cell for row in rest for cell in row[:2]} & set(first[:2]))
+    if any(rest and all(len(row) > place and is_number(row[place]) for row in rest) for place in range(len(first))):
+        return len(first) > 2 or not recurs
+    if recurs and not (names_ends(first) and names_weight(first)):
         return False
-    if names_ends(first):
+    if names_ends(first) or (rest and all(map(is_number, rest[0]))):
         return True
     raise ChoiceNeeded(f"The first row, {quoted(' '.join(first))}, may be a header or an edge.", _HEADER)
 

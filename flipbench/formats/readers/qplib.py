@@ -86,8 +86,8 @@ def _read_names(scanner: Scanner, variables: int) -> list[str] | None:
         if len(line.words) < 2 or not 1 <= number <= variables:
             raise LineError(line.number, f"Expected `i name` with i from 1 to {variables}.")
         names[number] = line.words[1]
-    if (line := scanner.next_line()) and scanner.count(line.words[0], line.number):
-        raise LineError(line.number, "The file names constraints, which are not supported.")
+    if (last := scanner.next_line()) and scanner.count(last.words[0], last.number):
+        raise LineError(last.number, "The file names constraints, which are not supported.")
     scanner.finish("no constraints")
     labels = [names.get(number, str(number)) for number in range(1, variables + 1)] if names else []
     return labels if len(set(labels)) == variables else None
