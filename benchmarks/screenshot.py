@@ -38,7 +38,7 @@ def main(seconds: float) -> None:
         if errors := {run["error"] for run in runs if run["status"] != "succeeded"}:
             raise SystemExit(f"Some runs failed: {errors}")
         page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT}, device_scale_factor=1.5)
-        open_experiment(page, server, experiment["id"], "?y=gap&log_y=true")
+        open_experiment(page, server, experiment["id"], "?y=gap&log_y=true&target_gap=3")
         summary = page.locator(".figure + .card").bounding_box()
         assert summary is not None
         bottom = summary["y"] + summary["height"] + 15

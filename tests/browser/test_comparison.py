@@ -22,7 +22,7 @@ def test_a_pasted_link_shows_the_same_plot(tab, new_tab, server, study):
     tab.open(study.path)
     tab.page.locator(".figure").get_by_label("Instance").select_option(label="study-200")
     for option in ("Steps", "Gap", "Each seed", "Log x", "Log y"):
-        tab.click(option)
+        tab.click(option, tab.page.locator(".figure"))
     tab.wait_for_plot("layout.xaxis.type === 'linear' && layout.yaxis.type === 'log'")
     tab.zoom()
     tab.canvas.locator(".legendtoggle").first.click()

@@ -58,7 +58,8 @@ def test_a_gpu_run_with_no_gpu_worker_says_why_it_waits_and_can_be_cancelled(tab
 
 def test_a_run_that_breaks_a_hard_clause_is_marked_infeasible(tab, server):
     instance_id = server.upload("h 1 0\nh -1 0\n3 2 0\n", "impossible.wcnf")
-    run = server.wait_for_run(server.post("/runs", instance_id=instance_id, solver="gomea", max_steps=500)["id"])
+    run = server.post("/runs", instance_id=instance_id, solver="gomea", max_steps=500)
+    server.wait_for_run(run["id"], "succeeded")
     tab.open(f"/runs/{run['id']}")
     expect(tab.page.locator(".stat").first).to_contain_text("infeasible")
 
