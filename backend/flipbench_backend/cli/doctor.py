@@ -126,7 +126,7 @@ def _queue(settings: Settings) -> Iterator[Finding]:
 
     try:
         with Redis.from_url(settings.effective_redis_url, socket_timeout=5, socket_connect_timeout=5) as redis:
-            facts = dict(redis.info())  # type: ignore[arg-type]
+            facts = redis.info()
     except RedisError as error:
         if settings.redis_url is not None:
             yield Finding("FAIL", f"FLIPBENCH_REDIS_URL does not answer: {error}")

@@ -1,6 +1,6 @@
 """Algorithm 3 on the CPU. Each thread takes whole blocks of individuals, so threads meet only between generations."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -138,7 +138,7 @@ def _insert_donor_genes(
 
 
 @inline
-def _next_set(sets: Sets, groups: Array, turn: Array) -> None:
+def _next_set(sets: Sets, groups: Array, turn: Any) -> None:
     turn.set += 1
     if turn.set == sets.group_starts[groups[turn.place] + 1]:
         turn.place += 1

@@ -51,7 +51,7 @@ def _load_graph(graph: Graph, evaluator: Evaluator) -> int:
             neighbour = np.uint32(graph.neighbours[edge])
             total += graph.weights[edge]
             cut += graph.weights[edge] * (1 - evaluator.bits[neighbour])
-            lower += neighbour < variable
+            lower += int(neighbour < variable)
         evaluator.sums[variable] = graph.field[variable] + 2 * cut - total
         evaluator.middles[variable] = graph.starts[variable] + lower
         score += evaluator.bits[variable] * (graph.field[variable] + cut)
@@ -92,7 +92,7 @@ def _settle_on_graph(graph: Graph, evaluator: Evaluator, count: int, keep: bool)
 
 
 @inline
-def _worth(landscape: Landscape, subfunction: int, total: int) -> int:
+def _worth(landscape: Landscape, subfunction: int, total: np.int64) -> int:
     if landscape.form == TABLES:
         return landscape.values[np.uint64(total)]
     return landscape.values[subfunction] * (total > 0)
@@ -101,7 +101,7 @@ def _worth(landscape: Landscape, subfunction: int, total: int) -> int:
 def _load_landscape(landscape: Landscape, evaluator: Evaluator) -> int:
     score = 0
     for subfunction in range(len(evaluator.sums)):
-        total = 0
+        total = np.int64(0)
         if landscape.form == TABLES:
             total = table_index(landscape, subfunction, evaluator.bits)
         else:

@@ -1,6 +1,6 @@
 """Algorithms 1 and 2, on genotypes packed 64 variables to a word."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -127,7 +127,7 @@ def _set_ahead(cursor: Cursor, distance: int) -> tuple[np.int64, np.int64]:
 
 
 @inline
-def _mix(terms: Terms, pool: Pool, evaluator: Evaluator, turn: Array, child: Array, count: int, first: int) -> None:
+def _mix(terms: Terms, pool: Pool, evaluator: Evaluator, turn: Any, child: Array, count: int, first: int) -> None:
     """Algorithm 2: keep the donor's genes if they are better, or as good and the individual is not the elitist."""
     gain = try_flips(terms, evaluator, count, first)
     keep = gain > pool.noise or (gain >= -pool.noise and not _is_elitist(pool, turn, child))
@@ -190,13 +190,13 @@ def _plan_sequence(sets: Sets, variation: Variation, forced: bool, cursor: Curso
 
 
 @inline
-def _note_score(turn: Array, noise: int) -> None:
+def _note_score(turn: Any, noise: int) -> None:
     if turn.score > turn.elitist_score + noise:
         turn.elitist_score, turn.leading = turn.score, True
 
 
 @inline
-def _is_elitist(pool: Pool, turn: Array, child: Array) -> bool:
+def _is_elitist(pool: Pool, turn: Any, child: Array) -> bool:
     if turn.leading or turn.score != turn.elitist_score:
         return turn.leading
     differing = ZERO
@@ -208,7 +208,7 @@ def _is_elitist(pool: Pool, turn: Array, child: Array) -> bool:
 
 
 @inline
-def _needs_forcing(pool: Pool, turn: Array) -> bool:
+def _needs_forcing(pool: Pool, turn: Any) -> bool:
     """Count a generation without gain, and say whether forced improvement is due."""
     improved = turn.score > turn.first_score + pool.noise
     pool.stalls[turn.individual] = 0 if improved else pool.stalls[turn.individual] + 1
@@ -218,7 +218,7 @@ def _needs_forcing(pool: Pool, turn: Array) -> bool:
 
 
 @inline
-def _end_turn(pool: Pool, turn: Array, child: Array) -> None:
+def _end_turn(pool: Pool, turn: Any, child: Array) -> None:
     elitist = pool.parents[len(pool.scores)]
     if turn.leading:
         _copy(child, elitist)

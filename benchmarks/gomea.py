@@ -1,0 +1,133 @@
+"""GOMEA: serial mode against the `gomea` package, parallel mode against serial mode, and start-up on a large graph."""
+
+import multiprocessing
+import statistics
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import gomea
+import numpy as np
+
+from benchmarks.common import gset, median_best, published, seconds, solve, table, time_to, verdict
+from benchmarks.formats import _peak_memory
+from flipbench.problems.base import Number, Problem
+from flipbench.solvers.gomea import Gomea
+
+FACTOR = 5
+SERIAL = {"mode": "serial"}
+
+
+def run(quick: bool) -> str:
+    limit, seeds = (0.3, range(1)) if quick else (10.0, range(5))
+    sections = (
+        _serial_against_the_package(["G1"] if quick else ["G1", "G22", "G55"], limit, seeds),
+        _parallel_against_serial(["G65"] if quick else ["G65", "G81"], limit, seeds),
+        _start_and_memory(),
+    )
+    return "\n\n".join(sections)
+
+
+def _serial_against_the_package(names: list[str], limit: float, seeds: range) -> str:
+    rows = []
+    for name in names:
+        problem = gset(name)
+        cuts, durations = zip(*(_package_cut(name, problem, limit, seed) for seed in seeds), strict=True)
+        cut = statistics.median_low(cuts)
+        ours = _median_time(problem, cut, limit, seeds, SERIAL)
+        sooner = limit / ours
+        rows.append(
+            (name, cut, seconds(statistics.median(durations)), seconds(ours), _times(sooner), verdict(sooner >= FACTOR))
+        )
+    header = ["Graph", "Package's cut", "Package ran for", "Serial reaches it in", "Sooner", f"Target: {FACTOR}×"]
+    return f"""### Serial mode against the `gomea` package
+
+One thread each, medians of {len(seeds)} seeds. The package runs its C++ Max-Cut function with a static linkage tree, \
+a base population of 16 and a limit of {limit:g} s. Its final cut is credited to that limit even where it ran longer.
+
+{table(header, rows)}"""
+
+
+def _parallel_against_serial(names: list[str], limit: float, seeds: range) -> str:
+    rows = []
+    for name in names:
+        problem = gset(name)
+        serial = [solve(problem, "gomea", SERIAL, time_limit=limit, seed=seed) for seed in seeds]
+        cut = median_best(serial)
+        own = statistics.median(time_to(result, cut) for result in serial)
+        default, small = (
+            _median_time(problem, cut, limit / 3, seeds, params, threads=2) for params in ({}, {"population_size": 16})
+        )
+        ratios = _times(limit / default), verdict(limit / default >= FACTOR), _times(own / default)
+        rows.append((name, cut, seconds(own), seconds(default), *ratios, seconds(small)))
+    header = ["Graph", "Serial's cut", "Serial first has it at", "Parallel reaches it in", f"Sooner than {limit:g} s"]
+    header += [f"Target: {FACTOR}×", "Sooner than serial first has it", "Parallel from 16 individuals"]
+    return f"""### Parallel mode against serial mode
+
+The cut that serial mode has after {limit:g} s, and when parallel mode on two threads reaches it; medians of \
+{len(seeds)} seeds. Both have their defaults, so the first population is 16 and 128. Parallel runs stop at \
+{seconds(limit / 3)}.
+
+{table(header, rows)}"""
+
+
+def _start_and_memory() -> str:
+    problem = gset("G81")
+    rows = []
+    for mode in ("serial", "parallel"):
+        trace = solve(problem, "gomea", {"mode": mode}, time_limit=1).trace
+        mixed = next((point.time for point in trace if point.steps), np.inf)
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            memory = fresh.submit(_memory_at_the_limit, mode).result()
+        met = verdict(trace[0].time < 1 and memory < 1e9)
+        rows.append((mode, seconds(trace[0].time), seconds(mixed), f"{memory / 1e6:.0f} MB", met))
+    header = ["Mode", "First trace point", "First point from mixing", "Peak memory", "Target: 1 s and 1 GB"]
+    return f"""### Start-up and memory on G81
+
+The first point is a random solution; mixing waits for the linkage tree and its colouring. Memory is the whole \
+process's peak with one population as large as all together may become, plus its offspring where a short run has not \
+yet touched them.
+
+{table(header, rows)}"""
+
+
+def _memory_at_the_limit(mode: str) -> int:
+    problem, solver = gset("G81"), Gomea()
+    each = solver.bytes_each(problem.variables)
+    size = min(2**16, solver.population_memory * 2**20 // each)
+    solve(problem, "gomea", {"mode": mode, "population_size": size}, max_steps=1)
+    return _peak_memory() + size * each // 2
+
+
+def _median_time(
+    problem: Problem, cut: Number, limit: float, seeds: range, params: dict[str, Any], threads: int = 1
+) -> float:
+    runs = (solve(problem, "gomea", params, time_limit=limit, target=cut, seed=seed, threads=threads) for seed in seeds)
+    return statistics.median(time_to(result, cut) for result in runs)
+
+
+def _package_cut(name: str, problem: Problem, limit: float, seed: int) -> tuple[Number, float]:
+    """The package's best solution, evaluated by us, and how long it ran."""
+    with tempfile.TemporaryDirectory() as folder:
+        unreachable = Path(folder, "value-to-reach.txt")
+        unreachable.write_text("1e18\n")
+        # The package holds no reference to these two, so they must outlive the run in variables.
+        fitness = gomea.fitness.MaxCut(str(published(f"gset/{name}.txt")), str(unreachable))
+        linkage = gomea.linkage.StaticLinkageTree()
+    began = time.perf_counter()
+    output = gomea.DiscreteGOMEA(
+        fitness=fitness,
+        linkage_model=linkage,
+        base_population_size=16,
+        max_number_of_seconds=limit,
+        random_seed=seed + 1,
+    ).run()
+    duration = time.perf_counter() - began
+    bits = output.getFinalStatistics()["best_solution"].strip("[]")
+    return problem.evaluate(np.array(list(map(int, bits)))), duration
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:,.1f}×" if ratio else "-"
