@@ -1,6 +1,7 @@
 """The five crossovers against Tables 2, 3 and 8 of Chicano, Ochoa, Whitley and Tinós."""
 
 import statistics
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -99,7 +100,7 @@ def measure(k: int, percent: int, instances: int, pairs: int) -> Array:
 
 
 def _beside_paper(
-    ours: dict[tuple[int, int], Array], paper: dict[tuple[int, int], tuple[float, ...]], digits: int
+    ours: dict[tuple[int, int], Array], paper: Mapping[tuple[int, int], Sequence[float]], digits: int
 ) -> str:
     rows, deviations = [], []
     for (k, percent), means in ours.items():

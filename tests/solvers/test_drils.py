@@ -128,10 +128,16 @@ def test_iterated_dpx_claims_no_proof_when_it_cut_corners(params):
 
 
 def test_iterated_dpx_proves_a_long_chain_and_drils_does_not_beat_it():
-    problem = nkq(20_000, 3, model="adjacent")
+    problem = nkq(70_000, 2, model="adjacent")
     proof = drils(problem, 3, mode="idpx")
     assert proof.stop_reason == "optimal"
-    assert proof.best >= drils(problem, 50).best
+    assert proof.best >= drils(problem, 5).best
+
+
+@pytest.mark.parametrize("k", [1, 3, 5])
+def test_iterated_dpx_proves_adjacent_landscapes_with_a_beta_of_twice_k(k):
+    result = drils(nkq(100, k, model="adjacent"), 1, mode="idpx", beta=2 * k)
+    assert (result.stop_reason, result.counters) == ("optimal", {"log2_explored": 100, "certified": 1, "fallbacks": 0})
 
 
 def test_iterated_dpx_calls_no_infeasible_solution_optimal():

@@ -47,6 +47,8 @@ def recombine(landscape: Landscape, climber: Climber, space: Workspace) -> bool:
             if progress.cursor == progress.differing:
                 for variable in space.differing[: progress.differing]:
                     space.places[variable] = COMMON
+                progress.certified += is_certified(space)
+                progress.log2_explored += progress.explored
                 progress.stage = _BEGIN
                 return True
             variable, following = np.int64(space.differing[progress.cursor]), _NEXT

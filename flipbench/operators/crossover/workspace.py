@@ -20,7 +20,7 @@ class Workspace(NamedTuple):
     """A *vertex* is a differing variable's number within its component. Lists are linked by `next` and end at NONE."""
 
     progress: Records
-    """One record: the settings, where the crossover stands, and its outcome."""
+    """One record: the settings, where the crossover stands, its outcome, and totals over all crossovers."""
     differing: Array
     """The variables in which the parents differ."""
     places: Array
@@ -50,11 +50,11 @@ def new_workspace(landscape: Landscape, crossover: str, beta: int, budget: int) 
     longest = int(np.diff(landscape.starts).max(initial=2))
     progress = records(
         2,
-        "operator beta budget stage item cursor differing crossovers fallbacks "  # the crossover
+        "operator beta budget stage item cursor differing crossovers fallbacks certified "  # the crossover
         "size fetched gain storing load terms members "  # the component
         "highest stamp filled rows merges "  # DPX
         "vertex time best_gain best_vertex best_flip most_branches",  # APX
-        "explored options",
+        "explored log2_explored options",
     )
     progress[0].operator, progress[0].beta, progress[0].budget = operator, beta, budget
     stored = budget if operator >= APX else 0

@@ -21,7 +21,8 @@ class SlicedRecombiner(Recombiner):
         self, objective: Objective, search: Search, generator: np.random.Generator, solver: GrayBoxSolver
     ) -> None:
         assert solver.beta is not None and solver.budget is not None
-        self._search, self._unit, self._fallbacks_counted = search, objective.unit, 0
+        self._search, self._unit = search, objective.unit
+        self._counted = {} if solver.crossover in ("ux", "nx") else {"log2_explored": 0, "certified": 0, "fallbacks": 0}
         super().__init__(objective, generator, solver.crossover, solver.beta, solver.budget)
         self.offer(self.score, self.climber.solution)
 
@@ -37,9 +38,10 @@ class SlicedRecombiner(Recombiner):
                 yield
 
     def count(self, steps: int) -> None:
-        fallbacks = self.space.progress[0].fallbacks
-        self._search.advance(steps, fallbacks=fallbacks - self._fallbacks_counted)
-        self._fallbacks_counted = fallbacks
+        """Report steps, and what the crossovers' totals have gained since the last report."""
+        totals = {name: int(self.space.progress[0][name]) for name in self._counted}
+        self._search.advance(steps, **{name: totals[name] - self._counted[name] for name in totals})
+        self._counted = totals
 
     def _survey(self, items: int) -> None:
         first = 0
