@@ -6,6 +6,7 @@ import statistics
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from typing import Any
 
 import numpy as np
 
@@ -63,7 +64,10 @@ the target is at most 2: {verdict(max(ratios) <= 2)}."""
 
 def _threads(quick: bool) -> str:
     problem, limit, rows = gset("G55"), 0.1 if quick else 2, []
-    settings = {"lpi": {"population": 400, "local_search": "one-flip"}, "ges": {"local_search": "one-flip"}}
+    settings: dict[str, dict[str, Any]] = {
+        "lpi": {"population": 400, "local_search": "one-flip"},
+        "ges": {"local_search": "one-flip"},
+    }
     for solver, params in settings.items():
         runs = [
             solve(problem, solver, params, threads=threads, time_limit=limit)

@@ -181,7 +181,7 @@ def advance(walker: Walker, most: int) -> int:
         lane, gain, rank, rise = _choose(walker, mode, best - value + 1, distance)
         move = nth_tie(walker.ranking, lane, gain, rank)
         _forbid(walker, move, now & mask, (now + 1 + state.tenure + below(walker.random, state.spread)) & mask)
-        lane_change, variable, partner = 1 - (lane & 1), move, -1
+        lane_change, variable, partner = 1 - (lane & 1), move, np.int64(-1)
         if move >= variables:
             change(walker.ranking, move, 0, lane_change)
             lane_change = 0
@@ -190,7 +190,7 @@ def advance(walker: Walker, most: int) -> int:
         while variable >= 0:
             flip(walker.ranking, walker.moves, walker.spins, walker.headings, variable, lane_change)
             walker.marks[index(variable)] = epoch * (walker.marks[index(variable)] != epoch)
-            variable, partner = partner, -1
+            variable, partner = partner, np.int64(-1)
         value += rise
         distance += (lane >> 1) - 2
         replaces = (value + walker.prefers_latest > best) | (now < margin)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypeAlias
 
 from pydantic import Field, field_validator
 
-from flipbench.operators.tabu import LocalSearch, walker_memory
+from flipbench.operators.tabu import walker_memory
 from flipbench.problems.base import Problem, Shape
 from flipbench.solvers.base import Device, Solver
+from flipbench.solvers.tabu_parameters import FixedTenure, Neighbourhood, SearchLength, TenureSpread
 
 if TYPE_CHECKING:
     from flipbench.solvers.search import Search
@@ -75,18 +76,10 @@ class Ges(Solver):
     starts: int | None = Field(None, ge=1, le=10**6, description="Tabu searches at each temperature.")
     patience: int = Field(2, ge=1, le=10**6, description="Cycles in a row without improvement before a restart.")
     elite_size: int = Field(32, ge=1, le=10_000, description="Solutions that the memory keeps from cycle to cycle.")
-    local_search: LocalSearch = Field(
-        "auto", description="`two-flip` also flips both ends of an edge at once. `auto` chooses by density."
-    )
-    search_length: float | None = Field(
-        None, gt=0, le=10**6, description="Iterations of each tabu search, as a multiple of n."
-    )
-    tenure: float | None = Field(
-        None, ge=0, le=1, description="Iterations for which a move stays tabu, as a share of the moves."
-    )
-    tenure_spread: float | None = Field(
-        None, ge=0, le=1, description="Range of the tenure's random part beyond 0 to 9, as a share of the moves."
-    )
+    local_search: Neighbourhood = "auto"
+    search_length: SearchLength = None
+    tenure: FixedTenure = None
+    tenure_spread: TenureSpread = None
 
     @field_validator("variants")
     @classmethod

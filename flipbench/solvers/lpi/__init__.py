@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from flipbench.operators.tabu import LocalSearch, walker_memory
+from flipbench.operators.tabu import walker_memory
 from flipbench.problems.base import Problem, Shape
 from flipbench.solvers.base import Device, Solver
+from flipbench.solvers.tabu_parameters import FixedTenure, Neighbourhood, SearchLength, TenureSpread
 
 if TYPE_CHECKING:
     from flipbench.solvers.search import Search
@@ -50,21 +51,13 @@ class Lpi(Solver):
     )
     migrants: int | None = Field(None, ge=0, le=20_000, description="Individuals an island sends each generation (m).")
     topology: Topology = Field("ring", description="Which islands receive an island's migrants.")
-    local_search: LocalSearch = Field(
-        "auto", description="`two-flip` also flips both ends of an edge at once. `auto` chooses by density."
-    )
+    local_search: Neighbourhood = "auto"
     density_threshold: float = Field(
         8, ge=0, le=1000, description="`auto` uses two-flips below this many nonzeros a row of Q (rho)."
     )
-    search_length: float | None = Field(
-        None, gt=0, le=10**6, description="Iterations of each tabu search, as a multiple of n (N_L)."
-    )
-    tenure: float | None = Field(
-        None, ge=0, le=1, description="Iterations for which a move stays tabu, as a share of the moves (alpha)."
-    )
-    tenure_spread: float | None = Field(
-        None, ge=0, le=1, description="Range of the tenure's random part beyond 0 to 9, as a share of the moves."
-    )
+    search_length: SearchLength = None
+    tenure: FixedTenure = None
+    tenure_spread: TenureSpread = None
     neighbours: int | None = Field(
         None, ge=1, le=20_000, description="A mate is drawn from this many nearest untried individuals (k)."
     )

@@ -89,7 +89,9 @@ def begin_searches(
 
 
 @inline
-def _appraise(pairs: Pairs, searches: Searches, row: int, move: int, mode: int) -> tuple[bool, np.int64, np.int64]:
+def _appraise(
+    pairs: Pairs, searches: Searches, row: int, move: int, mode: int
+) -> tuple[bool | np.bool, np.int64, np.int64]:
     """Whether the mode allows a move, its gain, and its heading."""
     variables = searches.spins.shape[1]
     if move < variables:
