@@ -21,7 +21,7 @@ docs: .venv/installed-test
 	$(BIN)/python -m tests.parameter_tables
 	$(BIN)/python -m tests.gpu.assemble
 
-benchmark: .venv/installed-benchmark .venv/browser
+benchmark: .venv/installed-test .venv/installed-benchmark .venv/browser
 	$(BIN)/python -m benchmarks $(ARGS)
 
 constraints: $(BIN)/uv

@@ -8,6 +8,9 @@ from contextlib import contextmanager
 
 from numba.core import event
 
+_COLLECTOR_THRESHOLDS = gc.get_threshold()
+_RARELY = 10_000
+
 
 class Clock:
     """Counts the time during which any of a run's threads works.
@@ -41,14 +44,15 @@ class Clock:
             event.install_listener("numba:compiler_lock", _Listener(self, compiles=False)),
             event.install_listener("numba:compile", _Listener(self, compiles=True)),
         ):
-            gc.freeze()  # A full collection of Numba's objects takes longer than some whole runs.
+            # A full collection of Numba's objects takes longer than some whole runs, so it waits for the end.
+            gc.set_threshold(*_COLLECTOR_THRESHOLDS[:2], _RARELY)
             self.enlist()
             self._add_workers(1)
             try:
                 yield
             finally:
                 self._add_workers(-1)
-                gc.unfreeze()
+                gc.set_threshold(*_COLLECTOR_THRESHOLDS)
 
     def enlist(self) -> None:
         """Make the calling thread one of the run's."""
@@ -85,7 +89,6 @@ class Clock:
             self._compilations -= compiles
             self._thread.depth -= 1
             if self._thread.depth == 0:
-                gc.freeze()
                 self._pauses -= 1
                 self._add_workers(1)
                 self._changed.notify_all()
