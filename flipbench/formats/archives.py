@@ -96,6 +96,8 @@ def _tar_members(stream: IO[bytes], budget: Budget) -> Iterator[Member]:
             if entry.isfile() and not _is_clutter(entry.name) and (packed := archive.extractfile(entry)):
                 name = entry.name.encode(errors="replace").decode()
                 yield Member(name, partial(_unpacked, packed, budget), archived=True)
+    while stream.read(1 << 20):  # A compressed stream's checksum comes at its very end.
+        pass
 
 
 def _unpacked(stream: IO[bytes], budget: Budget) -> io.BufferedReader:

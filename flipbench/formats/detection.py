@@ -145,6 +145,8 @@ def _matrix_or_edges(scanner: Scanner, lines: list[Line], rows: list[list[str]])
     # One bad cell does not stop a wide table from being a matrix, whose reader will then name it.
     others = sum(not is_number(cell) for row in body[:3] for cell in row[1:] if cell)
     all_numbers = width > 1 and others <= (width > 3 and len(body) > 2)
+    if scanner.complete and len(rows) == width > 4 and any(map(is_number, rows[0])) and is_number(rows[-1][0]):
+        return "dense-csv"
     square = all_numbers and scanner.complete and _could_be_square(body, named)
     if any(SNAP_COUNTS.search(line.text) for line in scanner.head):
         return "edgelist"

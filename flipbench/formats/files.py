@@ -92,6 +92,8 @@ def _contents(stream: IO[bytes], name: str, options: ReadOptions, budget: Budget
     failures: list[Failure] = []
     count = 0
     for member in members(stream, name, budget):
+        if options.index and count >= options.index:
+            continue  # to the archive's end, where damage may show
         file_name = _PACKING.sub("", PurePosixPath(member.name.replace("\\", "/")).name)
         stem = _EXTENSION.sub("", file_name)
         try:
@@ -108,8 +110,6 @@ def _contents(stream: IO[bytes], name: str, options: ReadOptions, budget: Budget
             if options.index in (None, count):
                 budget.spend(instances=1, variables=reading.problem.variables, terms=reading.problem.terms)
                 readings.append(replace(reading, name=f"{stem}-{place}" if len(found) > 1 else stem, index=count))
-        if options.index and count >= options.index:
-            break
     if not count:
         raise InputError("The archive is empty.")
     if not readings and not failures:

@@ -102,9 +102,8 @@ def _from_table(table: Table, problem: Problem) -> Bits:
         (_, names), (line, cells) = rows[-2:]
         if len(set(names)) == size and not set(names) <= {"-1", "0", "1"}:  # a row of labels above a row of values
             return _by_label(names, _cells_as_bits(table, cells, [line] * size, problem), [line] * size, problem)
-    rows = _named_columns(rows)
     headings = next((place for place, row in enumerate(rows[: _MOST_HEADINGS + 1]) if _holds_values(row)), 0)
-    rows = rows[headings:]
+    rows = _named_columns(rows) or rows[headings:]
     if not rows:
         raise InputError("The solution file has no values.")
     if len(rows) == size > 2 and all(re.fullmatch(r"[+-]?[01],0+", ",".join(row.cells)) for row in rows):
@@ -123,13 +122,13 @@ def _from_table(table: Table, problem: Problem) -> Bits:
 
 
 def _named_columns(rows: list[Row]) -> list[Row]:
-    """Only the label and the value of each row, if a header says where they are."""
+    """Only the label and the value of each row, if a header says where they are; otherwise nothing."""
     for place, (_, cells) in enumerate(rows[:_MOST_HEADINGS]):
         names = [cell.lower() for cell in cells]
         labels, values = ([names.index(name) for name in known if name in names] for known in _COLUMN_NAMES)
         if labels and values and all(len(row.cells) > max(labels[0], values[0]) for row in rows[place:]):
             return [Row(row.line, [row.cells[labels[0]], row.cells[values[0]]]) for row in rows[place + 1 :]]
-    return rows
+    return []
 
 
 def _holds_values(row: Row) -> bool:

@@ -6,6 +6,7 @@ import tarfile
 import tracemalloc
 import zipfile
 from contextlib import suppress
+from functools import partial
 from random import Random
 
 import numpy as np
@@ -17,31 +18,32 @@ from tests.formats.samples import content, reading, refusal
 
 GRAPH = content("3 2 / 1 2 1 / 2 3 1")
 TWO_QUBOS = content("2 / 2 1 / 1 2 5 / 3 1 / 1 1 7")
+gzipped = partial(gzip.compress, mtime=0)
 MEMBERS = {
     "set/good.txt": GRAPH,
     "bad.txt": content("3 2 / 1 2 1 / 2 9 1"),
     "__MACOSX/._good.txt": b"\0\5",
-    "bqp.txt.gz": gzip.compress(TWO_QUBOS),
+    "bqp.txt.gz": gzipped(TWO_QUBOS),
     "unsure.txt": content("2 1 / 1 1 4"),
 }
 
 
 def zipped(members):
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in members.items():
-            archive.writestr(name, data)
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
 def tarred(members):
     buffer = io.BytesIO()
-    with tarfile.open(fileobj=buffer, mode="w:gz") as archive:
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
         for name, data in members.items():
             entry = tarfile.TarInfo(name)
             entry.size = len(data)
             archive.addfile(entry, io.BytesIO(data))
-    return buffer.getvalue()
+    return gzipped(buffer.getvalue())
 
 
 def npy_header(size):
@@ -67,7 +69,7 @@ def test_a_member_whose_checksum_is_wrong_fails_alone():
     assert "damaged" in str(failure.error)
 
 
-@pytest.mark.parametrize("pack", [zipped, tarred, lambda _: gzip.compress(GRAPH)])
+@pytest.mark.parametrize("pack", [zipped, tarred, lambda _: gzipped(GRAPH)])
 def test_a_mutated_archive_gives_results_or_a_clean_error(pack):
     random, clean = Random(0), {found.problem.fingerprint for found in read_all(zipped(MEMBERS), "set").readings}
     for _ in range(300):
@@ -80,12 +82,14 @@ def test_a_mutated_archive_gives_results_or_a_clean_error(pack):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (gzip.compress(GRAPH)[:-5], "truncated or damaged"),
+        (gzipped(GRAPH)[:-5], "truncated or damaged"),
         (zipped(MEMBERS)[:-30], "truncated or damaged"),
         (zipped({}), "archive is empty"),
         (zipped({"[Content_Types].xml": b""}), "Save the table as CSV"),
-        (gzip.compress(zipped(MEMBERS)), "archive inside an archive"),
+        (gzipped(zipped(MEMBERS)), "archive inside an archive"),
+        (tarred(MEMBERS)[:-8] + bytes(8), "truncated or damaged"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_bad_archive_is_refused(data, message):
     assert message in refusal(data)
@@ -151,7 +155,7 @@ def test_a_header_past_the_limits_allocates_nothing(text):
     ("data", "limit"),
     [
         (GRAPH, {"upload_bytes": 10}),
-        (gzip.compress(b"\n" * 10**7), {"unpacked_bytes": 10**5}),
+        (gzipped(b"\n" * 10**7), {"unpacked_bytes": 10**5}),
         (zipped({"blank": b"\n" * 10**7}), {"unpacked_bytes": 10**5}),
         (tarred({"blank": b"\n" * 10**7}), {"unpacked_bytes": 10**5}),
         (zipped(MEMBERS), {"instances": 3}),

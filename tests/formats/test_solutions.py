@@ -48,7 +48,7 @@ def problem_of(kind="maxcut", labels=None, size=4):
         '{"solution": [true, false, false, true], "best": 3}',
         '{"4": 1, "1": 1, "2": -1, "3": -1}',
         "1\r\n0\r\n0\r\n1".encode("utf-16"),
-        gzip.compress(b"1001"),
+        gzip.compress(b"1001", mtime=0),
     ],
 )
 def test_solutions_are_read_as_people_write_them(text):
@@ -93,6 +93,7 @@ def test_labels_and_not_their_order_place_the_values():
         ("1 / 0 / 0.5 / 1", "maxcut", "line 3"),
         ("1 / -1 / 0 / 1", "ising", "line 3"),
         ("1 / -1 / -1 / 1", "qubo", "line 2: This problem's values are 0 or 1"),
+        ("variable,value / 1,n/a / 2,0 / 3,0 / 4,0", "qubo", "line 2: 'n/a' is not a number"),
         ("1,1 / 2,0 / 3,0", "qubo", "leaves out 1 variable of 4, such as '4'"),
         ("1,1 / 2,0 / 3,0 / 3,1", "qubo", "line 4: The variable '3' has two values"),
         ("1,1 / 2,0 / 3,0 / 9,1", "qubo", "line 4: The problem has no variable '9'"),

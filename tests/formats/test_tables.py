@@ -125,6 +125,7 @@ def test_a_list_read_as_a_qubo_counts_each_line_once():
         ("1,2,3,4 / 5,6,7,inf / 1,2,3,4 / 1,2,3,4", "line 2: 'inf' is not a finite number"),
         ("1,2,3,4 / 5,n/a,7,8 / 1,2,3,4 / 1,2,3,4", "line 2: 'n/a' is not a number"),
         ("#DIV/0!,2,3,4 / 5,6,7,8 / 1,2,3,4 / 1,2,3,4", "line 1: '#DIV/0!' is not a number"),
+        (" / ".join(["1,(2),3,4,5"] * 5), "line 1: '(2)' is not a number"),
         ("1,2,3,4 / 5,,7,8 / 1,2,3,4 / 1,2,3,4", "line 2: A cell is empty"),
         ("u,v / 1,2 / 2,NaN / 3,4", "line 3: A variable's id must be"),
         ("u,v,weight / 1,2, / 2,3,", "line 2: The weight is missing"),

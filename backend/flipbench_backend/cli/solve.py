@@ -150,7 +150,8 @@ def _as_json(result: Result, reading: Reading) -> dict[str, Any]:
 
 def _print_summary(result: Result) -> None:
     options = result.options
-    rows: dict[str, object] = {"Best": "no feasible solution was found" if result.best is None else result.best}
+    nothing = "none yet" if result.solution is None else "no feasible solution was found"
+    rows: dict[str, object] = {"Best": nothing if result.best is None else result.best}
     if result.best is not None:
         rows |= {"Cost": result.facts["cost"]} if "cost" in result.facts else {}
         rows["Found after"] = f"{result.time_to_best:.3g} s"
