@@ -3,7 +3,7 @@
 import { currentPath } from "./lib/address.js";
 import { get, refusals } from "./lib/api.js";
 import { fill } from "./lib/dom.js";
-import { connect, disconnect, live } from "./lib/live.js";
+import { connect, connected, disconnect, live } from "./lib/live.js";
 import { route } from "./routes.js";
 import { createShell } from "./shell.js";
 import { signInPage } from "./pages/sign-in.js";
@@ -24,7 +24,10 @@ async function start() {
     return fill(shell.main, failure(/** @type {Error} */ (error), start));
   }
   if (access === "none") disconnect();
-  else connect();
+  else {
+    connect();
+    await connected();
+  }
   await open();
 }
 

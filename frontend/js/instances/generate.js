@@ -9,12 +9,12 @@ import { openDialog } from "../ui/dialog.js";
 /** @import { Parameter } from "../design/schema.js" */
 
 export async function openGenerator() {
-  /** @type {{ items: { name: string, description: string, params_schema: import("../lib/types.js").Schema }[] }} */
+  /** @type {{ items: { name: string, title: string, description: string, params_schema: import("../lib/types.js").Schema }[] }} */
   const { items: generators } = await get("/generators");
   const details = h("div", { class: "stack" });
   const name = textInput({ placeholder: "auto", maxlength: 200 });
   const family = select(
-    generators.map(({ name }) => [name, name]),
+    generators.map(({ name, title }) => [name, title]),
     generators[0].name,
     showParameters,
   );
@@ -23,7 +23,10 @@ export async function openGenerator() {
 
   function showParameters() {
     const { description, params_schema } = generators[family.selectedIndex];
-    inputs = parametersOf(params_schema).map((parameter) => ({ parameter, control: controlFor(parameter) }));
+    const seedLast = parametersOf(params_schema).toSorted(
+      (a, b) => Number(a.name === "seed") - Number(b.name === "seed"),
+    );
+    inputs = seedLast.map((parameter) => ({ parameter, control: controlFor(parameter) }));
     const fields = inputs.map(({ parameter, control }) => field(words(parameter.name), control, parameter.description));
     fill(details, h("p", { class: "muted" }, description), h("div", { class: "fields" }, fields));
   }

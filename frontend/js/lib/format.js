@@ -26,7 +26,7 @@ export function value(number, digits = 12) {
 /** @type {(number: Value | null | undefined) => string} */
 export const count = (number) => (number == null ? NONE : number.toLocaleString("en"));
 
-/** @type {(number: number, noun: string) => string} */
+/** @type {(number: Value, noun: string) => string} */
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 
 /** @type {(number: number) => string} */
@@ -74,7 +74,7 @@ export function stopRules({ time_limit, target, max_steps }) {
   const seconds = time_limit ?? (max_steps == null ? 10 : null);
   const rules = [
     seconds != null && duration(seconds),
-    max_steps != null && `${count(max_steps)} steps`,
+    max_steps != null && plural(max_steps, "step"),
     target != null && `value ${value(target)}`,
   ];
   return rules.filter(Boolean).join(" or ");

@@ -3,6 +3,7 @@
 import { url } from "./api.js";
 
 const RETRY_MS = 1000;
+const PATIENCE_MS = 300;
 
 /** @typedef {{ type: "status" | "progress", run_id: number, experiment_id: number | null }} RunEvent */
 
@@ -37,6 +38,13 @@ export function connect() {
     retry = setTimeout(connect, RETRY_MS);
   };
 }
+
+/** Resolves when the stream is ready, or soon anyway. A page that loads before then has to load again. */
+export const connected = () =>
+  new Promise((resolve) => {
+    live.addEventListener("connection", resolve, { once: true });
+    setTimeout(resolve, PATIENCE_MS);
+  });
 
 export function disconnect() {
   document.removeEventListener("visibilitychange", connect);

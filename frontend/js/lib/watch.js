@@ -2,6 +2,9 @@
 
 import { live } from "./live.js";
 
+const LONGEST_REST_MS = 5000;
+const OUTAGE_REST_MS = 2000;
+
 /** @typedef {(event: import("./live.js").RunEvent) => boolean} Interest */
 
 /** @type {Interest} */
@@ -43,14 +46,16 @@ export function watch({ signal, load, show, fail, follows = () => false, restMs 
       const outage = status === 0 || Number(status) > 500;
       if (outage) outdated = true;
       if (current() && (asked || !shown || !outage)) fail?.(/** @type {Error} */ (error));
-      if (outage) await new Promise((resolve) => setTimeout(resolve, 2000));
+      if (outage) await new Promise((resolve) => setTimeout(resolve, OUTAGE_REST_MS));
     }
     const rest = () => {
       if (!current()) return;
       busy = false;
       if (outdated) nudge();
     };
-    setTimeout(rest, Math.max(restMs, Math.min(performance.now() - started, 5000)));
+    // The first load also waits for Plotly, which says nothing of what the next will cost.
+    const cost = asked ? 0 : performance.now() - started;
+    setTimeout(rest, Math.max(restMs, Math.min(cost, LONGEST_REST_MS)));
   }
 
   function nudge() {
