@@ -2,6 +2,7 @@
 
 import math
 import os
+import resource
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -52,6 +53,14 @@ def time_to(result: Result, value: Number) -> float:
 
 def median_best(results: Iterable[Result]) -> Number:
     return statistics.median_low(result.best for result in results if result.best is not None)
+
+
+def peak_memory() -> int:
+    """The most bytes that this process has held."""
+    status = Path("/proc/self/status")
+    if status.exists():  # On Linux, `ru_maxrss` starts at the parent's peak.
+        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def seconds(time: float) -> str:

@@ -10,8 +10,7 @@ from unittest.mock import patch
 import numpy as np
 from numba.core.runtime import rtsys
 
-from benchmarks.common import solve, table, verdict
-from benchmarks.formats import _peak_memory
+from benchmarks.common import peak_memory, solve, table, verdict
 from flipbench.operators.crossover.pair import Recombiner
 from flipbench.operators.objective import objective_of
 from flipbench.problems.nk import nkq
@@ -90,4 +89,4 @@ def _run_alone(size: int, iterations: int) -> tuple[float, int, int]:
     solve(nkq(100, 2), "drils", max_steps=1)
     before = rtsys.get_allocation_stats().alloc
     result = solve(nkq(size, 2), "drils", max_steps=iterations)
-    return result.elapsed / result.steps, _peak_memory(), rtsys.get_allocation_stats().alloc - before
+    return result.elapsed / result.steps, peak_memory(), rtsys.get_allocation_stats().alloc - before

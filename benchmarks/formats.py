@@ -2,7 +2,6 @@
 
 import json
 import re
-import resource
 import statistics
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import ROOT, table
+from benchmarks.common import ROOT, peak_memory, table
 from flipbench.formats import read
 from flipbench.formats.catalogue import make_generator
 from flipbench.problems.fingerprint import integer_lines
@@ -124,14 +123,7 @@ def _upload(folder: Path, path: Path) -> tuple[float, list[float]]:
         return time.perf_counter() - began, waits
 
 
-def _peak_memory() -> int:
-    status = Path("/proc/self/status")
-    if status.exists():  # On Linux, `ru_maxrss` starts at the parent's peak.
-        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
 if __name__ == "__main__":
-    before, start = _peak_memory(), time.perf_counter()
+    before, start = peak_memory(), time.perf_counter()
     read(sys.argv[1], **json.loads(sys.argv[2]))
-    print(json.dumps(Cost(time.perf_counter() - start, _peak_memory(), _peak_memory() - before)))
+    print(json.dumps(Cost(time.perf_counter() - start, peak_memory(), peak_memory() - before)))

@@ -1,12 +1,15 @@
 """How often, and how soon, Fusion reaches the best-known cuts."""
 
+import math
 import statistics
 
 from benchmarks.common import INSTANCES, best_known, gset, median_best, seconds, solve, table, time_to, verdict
+from flipbench.solvers.result import Result
 
 LARGE_TARGETS = {
     "G35": 7686, "G55": 10297, "G63": 27020, "G65": 5562, "G70": 9594, "G72": 7006, "G77": 9938, "G81": 14056,
 }  # fmt: skip
+PROVED = ("G72", "G77", "G81")
 
 
 def run(quick: bool) -> str:
@@ -34,24 +37,23 @@ the slowest are {slowest}. Missed: {"; ".join(misses) or "none"}."""
 
 
 def _large_graphs(limit: float, seeds: range) -> str:
-    rows, met = [], True
+    rows, met, optimal = [], True, True
     for name, target in LARGE_TARGETS.items():
         problem = gset(name)
         known = best_known(problem)
-        runs = [solve(problem, "fusion", seed=seed, threads=2, target=known, time_limit=limit) for seed in seeds]
+        goal = known if name in PROVED else target
+        runs = [solve(problem, "fusion", seed=seed, threads=2, target=goal, time_limit=limit) for seed in seeds]
         met &= median_best(runs) >= target
-        to_target, to_known = (statistics.median(time_to(r, value) for r in runs) for value in (target, known))
-        hits = f"{sum((result.best or 0) >= known for result in runs)} of {len(runs)}"
-        rows.append((name, median_best(runs), target, seconds(to_target), known, seconds(to_known), hits))
-    header = (
-        "Graph",
-        f"Cut in {limit:g} s",
-        "Target",
-        "Time to target",
-        "Best known",
-        "Time to best known",
-        "Runs there",
-    )
-    return f"""{table(header, rows)}
+        optimal &= median_best(runs) >= goal or name not in PROVED
+        rows.append((name, known, target, _arrival(runs, target), _arrival(runs, known) if name in PROVED else ""))
+    return f"""Larger graphs, with {limit:g} s. Runs stop at the target, or at the optimum where one is proved. The times
+are medians, with the number of runs that got there.
 
-All targets: {verdict(met)}. The best-known cuts of G72, G77 and G81 are proved optimal."""
+{table(("Graph", "Best known", "Target", "Time to target", "Time to the proved optimum"), rows)}
+
+All targets: {verdict(met)}. All proved optima: {verdict(optimal)}."""
+
+
+def _arrival(runs: list[Result], value: int) -> str:
+    times = [time_to(result, value) for result in runs]
+    return f"{seconds(statistics.median(times))} ({sum(map(math.isfinite, times))} of {len(runs)})"

@@ -11,8 +11,7 @@ from typing import Any
 import gomea
 import numpy as np
 
-from benchmarks.common import gset, median_best, published, seconds, solve, table, time_to, verdict
-from benchmarks.formats import _peak_memory
+from benchmarks.common import gset, median_best, peak_memory, published, seconds, solve, table, time_to, verdict
 from flipbench.problems.base import Number, Problem
 from flipbench.solvers.gomea import Gomea
 
@@ -98,7 +97,7 @@ def _memory_at_the_limit(mode: str) -> int:
     each = solver.bytes_each(problem.variables)
     size = min(2**16, solver.population_memory * 2**20 // each)
     solve(problem, "gomea", {"mode": mode, "population_size": size}, max_steps=1)
-    return _peak_memory() + size * each // 2
+    return peak_memory() + size * each // 2
 
 
 def _median_time(

@@ -28,7 +28,7 @@ PLOT = ROOT / "docs" / "images" / "benchmark.svg"
 
 
 def run(quick: bool) -> str:
-    limit, seeds = (0.02, range(1)) if quick else (2.0, range(3))
+    limit, seeds = (0.02, range(1)) if quick else (1.0, range(3))
     columns, plotted = [], []
     for name in NINE_GRAPHS:
         problem = gset(name)

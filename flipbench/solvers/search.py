@@ -19,6 +19,7 @@ SHORTEST_SLICE = 0.001
 LONGEST_SLICE = 0.05
 SLICE_SHARE = 0.03
 """A slice lasts this share of the time so far, which bounds how late an improvement is stamped."""
+LARGEST_AMOUNT = 2**40
 UNLIMITED = 2**62
 
 Item = TypeVar("Item")
@@ -123,10 +124,10 @@ class Search:
                 self.advance(amount * steps_each)
             began = self.elapsed
             yield amount
-            total -= amount
+            total -= amount if total < UNLIMITED else 0
             now = self.elapsed
             aim = min(LONGEST_SLICE, now * SLICE_SHARE, (self.time_limit or np.inf) - now)
-            fitting = int(amount * max(aim, SHORTEST_SLICE) / max(now - began, 1e-7))
+            fitting = min(LARGEST_AMOUNT, int(amount * max(aim, SHORTEST_SLICE) / max(now - began, 1e-7)))
             if amount == size or fitting < amount:
                 self._slice_sizes[kernel] = max(1, min(fitting, 8 * size))
             elif fitting > size:

@@ -1,3 +1,4 @@
+import itertools
 import time
 
 import numba
@@ -74,6 +75,12 @@ def test_slices_spend_exactly_the_step_budget_across_threads():
         search.map(lambda _: sum(search.slices("work", steps_each=1)), range(3))
 
     assert execute(loop, threads=2, max_steps=1_000_001).steps == 1_000_001
+
+
+def test_endless_slices_stay_endless_when_a_kernel_returns_early():
+    amounts = []
+    execute(lambda search: amounts.extend(itertools.islice(search.slices("idle"), 200)))
+    assert len(amounts) == 200
 
 
 def test_the_first_task_wins_a_tie_however_late_it_is():
