@@ -6,9 +6,17 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from tests.service.processes import PUPPET, Server
+
+# Playwright's own waits poll ever more slowly, which would add to the time measured.
+UNTIL_DRAWN = """async () => {
+    while (!document.querySelector(".figure .main-svg") || document.querySelector(".loading")) {
+        if (performance.now() > 120000) throw new Error(`The page was not drawn: ${document.body.innerText}`);
+        await new Promise((resolve) => setTimeout(resolve, 10));
+    }
+}"""
 
 
 @contextmanager
@@ -22,5 +30,4 @@ def dashboard() -> Iterator[tuple[Server, Browser]]:
 def open_experiment(page: Page, server: Server, experiment_id: int, view: str = "") -> None:
     """Returns once the plot, the summary and the table of runs are all drawn."""
     page.goto(f"{server.url}/#/experiments/{experiment_id}{view}")
-    page.locator(".figure .main-svg").first.wait_for(timeout=120_000)
-    expect(page.locator(".loading")).to_have_count(0, timeout=120_000)
+    page.evaluate(UNTIL_DRAWN)
