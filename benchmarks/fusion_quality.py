@@ -46,8 +46,8 @@ def _large_graphs(limit: float, seeds: range) -> str:
         met &= median_best(runs) >= target
         optimal &= median_best(runs) >= goal or name not in PROVED
         rows.append((name, known, target, _arrival(runs, target), _arrival(runs, known) if name in PROVED else ""))
-    return f"""Larger graphs, with {limit:g} s. Runs stop at the target, or at the optimum where one is proved. The times
-are medians, with the number of runs that got there.
+    return f"""Larger graphs, with {limit:g} s. Runs stop at the target, or at the optimum where one is proved.
+Times are medians, with the number of runs that got there.
 
 {table(("Graph", "Best known", "Target", "Time to target", "Time to the proved optimum"), rows)}
 
