@@ -7,11 +7,16 @@ from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import Session
 
 from flipbench.errors import InputError
 
 _SQLITE_BUSY_SECONDS = 60
+_OLDEST_SQLITE = (3, 32)
+"""Earlier ones allow a statement only 999 parameters."""
+_READ_ONLY = "25006"
+"""PostgreSQL's code for a write to a standby, or to a hosted database that has locked itself as its disk filled."""
 _POSTGRES_OPTIONS = {
     "connect_timeout": 5,
     "keepalives_idle": 10,
@@ -80,6 +85,11 @@ def plain_errors() -> Iterator[None]:
 
 
 def _sqlite_engine(url: str) -> Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise InputError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and Flipbench needs 3.32 or later. Use a Python from uv "
+            "or conda, or set FLIPBENCH_DATABASE_URL to a PostgreSQL database."
+        )
     engine = create_engine(
         URL.create("sqlite", database=url.removeprefix("sqlite:///")),
         connect_args={"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None},
@@ -114,5 +124,11 @@ def _postgres_engine(url: str, idle_limit: float | None) -> Engine:
         if idle_limit is not None:
             connection.execute(f"SET idle_in_transaction_session_timeout = {int(1000 * idle_limit)}")
             connection.commit()
+
+    @event.listens_for(engine, "handle_error")
+    def reconnect_if_read_only(context: ExceptionContext) -> None:
+        # Such a connection may stay read-only after the database has recovered, or its name has moved to another.
+        if getattr(context.original_exception, "sqlstate", None) == _READ_ONLY:
+            context.is_disconnect = True
 
     return engine

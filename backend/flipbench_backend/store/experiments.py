@@ -15,7 +15,13 @@ def insert_runs(session: Session, *, experiment_id: int | None, runs: Sequence[d
     if not runs:
         return []
     rows = [run | {"experiment_id": experiment_id} for run in runs]
-    return session.scalars(insert(Run).returning(Run.id), rows, execution_options={"render_nulls": True}).all()
+    statement = insert(Run).execution_options(render_nulls=True)
+    if session.get_bind().dialect.name != "sqlite":
+        return session.scalars(statement.returning(Run.id), rows).all()
+    # SQLite before 3.35 has no RETURNING. It has one writer at a time, so all newer ids are ours.
+    newest = session.scalar(select(func.max(Run.id))) or 0
+    session.execute(statement, rows)
+    return session.scalars(select(Run.id).where(Run.id > newest).order_by(Run.id)).all()
 
 
 def run_ids(session: Session, *, experiment_id: int, statuses: Collection[str]) -> Sequence[int]:

@@ -1,6 +1,6 @@
 """A run's changes of status. Each is a conditional update, so of two that race exactly one takes effect."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, select, update
@@ -24,15 +24,13 @@ def claim(session: Session, run_id: int, worker_id: int, worker_name: str) -> Ru
     """Start a queued run. None if it is no longer queued."""
     now = database_time(session)
     changes = {"worker_id": worker_id, "worker_name": worker_name, "started_at": now, "heartbeat_at": now}
-    claimed = _update(session, [Run.id == run_id, Run.status == "queued"], status="running", **changes)
-    return claimed[0] if claimed else None
+    return _update(session, run_id, Run.status == "queued", status="running", **changes)
 
 
 def heartbeat(session: Session, attempt: Attempt) -> Run | None:
     """Renew a hold and lock the run until the transaction ends. None if the run was ended, requeued or deleted."""
-    held = [Run.id == attempt.run_id, Run.attempt == attempt.number, Run.status == "running"]
-    renewed = _update(session, held, heartbeat_at=database_time(session))
-    return renewed[0] if renewed else None
+    held = (Run.attempt == attempt.number) & (Run.status == "running")
+    return _update(session, attempt.run_id, held, heartbeat_at=database_time(session))
 
 
 def finish(session: Session, run: Run, status: Status, error: str | None = None) -> None:
@@ -117,5 +115,8 @@ def _lock(session: Session, run_ids: Iterable[int], *conditions: ColumnElement[b
     return [run for batch in batches(run_ids) for run in session.scalars(locking.where(Run.id.in_(batch)))]
 
 
-def _update(session: Session, conditions: Sequence[ColumnElement[bool]], **values: Any) -> Sequence[Run]:
-    return session.scalars(update(Run).where(*conditions).values(**values).returning(Run)).all()
+def _update(session: Session, run_id: int, condition: ColumnElement[bool], **values: Any) -> Run | None:
+    """In two statements, since SQLite has RETURNING only from 3.35, and long-term distributions ship older ones."""
+    session.flush()
+    changed = session.connection().execute(update(Run).where(Run.id == run_id, condition).values(**values)).rowcount
+    return session.get(Run, run_id, populate_existing=True) if changed else None
