@@ -1,11 +1,16 @@
 """What a reader must be told about the runs behind a figure or a table."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from flipbench.analysis.comparison import counted, status_counts
 from flipbench.analysis.curve import has_axis
-from flipbench.analysis.records import RunRecord
+from flipbench.analysis.records import Id, RunRecord
 from flipbench.analysis.view import Axis
+
+_BUDGET_SLACK = 1.1
+_OVERRUN_SECONDS = 0.2
+"""A run ends a slice or so after its time limit."""
 
 
 def plural(count: int, noun: str) -> str:
@@ -29,6 +34,21 @@ def cautions(runs: Sequence[RunRecord], axis: Axis) -> list[str]:
     if infeasible := sum(run.status == "succeeded" and not len(run.trace.values) for run in started):
         notes.append(f"{plural(infeasible, 'run')} found no feasible solution, which counts as worse than any value.")
     return [note for note in notes if note] + _simulator(started)
+
+
+def unequal_budgets(runs: Sequence[RunRecord]) -> list[str]:
+    """Final values do not compare if some runs on an instance had longer. An imported run's budget is its length."""
+    lengths: dict[Id, list[float]] = defaultdict(list)
+    for run in runs:
+        if run.status == "succeeded" and run.elapsed and (run.imported or run.stop_reason == "time_limit"):
+            lengths[run.instance.id].append(run.elapsed)
+    for shortest, longest in ((min(times), max(times)) for times in lengths.values()):
+        if longest > _BUDGET_SLACK * shortest + _OVERRUN_SECONDS:
+            return [
+                f"Runs on one instance had from {shortest:.4g} to {longest:.4g} s, so their final values do not "
+                "compare. Choose a time that all of them reached."
+            ]
+    return []
 
 
 def _statuses(runs: Sequence[RunRecord]) -> str | None:

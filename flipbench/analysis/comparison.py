@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 from flipbench.analysis.curve import Curve, has_axis, sign_of
 from flipbench.analysis.records import InstanceRecord, RunRecord
@@ -23,6 +24,10 @@ class Config:
     @property
     def style(self) -> Style:
         return style_of(self.position)
+
+    @cached_property
+    def simulated(self) -> bool:
+        return any(run.simulated for run in self.runs)
 
 
 def counted(runs: Iterable[RunRecord]) -> list[RunRecord]:
@@ -128,10 +133,15 @@ class Comparison:
 def _configs(runs: Sequence[RunRecord]) -> list[Config]:
     """Runs from several experiments may share a label but not their settings, or a position but not their label."""
     namesakes: dict[str, list[Config]] = defaultdict(list)
+    settings: dict[Config, tuple[object, ...]] = {}
     for run in runs:
-        config = next((other for other in namesakes[run.label] if _settings(other.runs[0]) == _settings(run)), None)
-        if config is None:
+        own = run.solver, run.params, run.threads, run.device, run.imported
+        for config in namesakes[run.label]:
+            if settings[config] == own:
+                break
+        else:
             config = Config(run.label, run.position)
+            settings[config] = own
             namesakes[run.label].append(config)
         config.runs.append(run)
     configs = [config for group in namesakes.values() for config in group]
@@ -146,7 +156,3 @@ def _configs(runs: Sequence[RunRecord]) -> list[Config]:
             config.label = next(name for name in names if name not in labels)
             labels.add(config.label)
     return sorted(configs, key=lambda config: config.position)
-
-
-def _settings(run: RunRecord) -> tuple[object, ...]:
-    return run.solver, run.params, run.threads, run.device, run.imported

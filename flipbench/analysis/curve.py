@@ -65,7 +65,12 @@ class Curve(NamedTuple):
             levels = levels - ROUNDING * np.abs(levels)
         elif levels.dtype.kind == "f":
             levels = np.ceil(np.clip(levels, -9.2e18, 9.2e18)).astype(np.int64)
-        return np.append(self.x, math.inf)[self.scores.searchsorted(levels)]
+        if not len(self.x):
+            return np.full(len(levels), math.inf)
+        places = self.scores.searchsorted(levels)
+        efforts = self.x.take(places, mode="clip")
+        efforts[places == len(self.x)] = math.inf
+        return efforts
 
     def effort_to(self, level: Number) -> float:
         return float(self.efforts_to(np.array([level]))[0])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flipbench.analysis import estimates
-from flipbench.analysis.cautions import cautions, plural
+from flipbench.analysis.cautions import cautions, plural, unequal_budgets
 from flipbench.analysis.comparison import Comparison, Config, cohort, gap_of, status_counts
 from flipbench.analysis.curve import Curve, exceeds, has_axis, sign_of
 from flipbench.analysis.ranking import SIGNIFICANCE, RankTest, holm, mann_whitney, ranks
@@ -27,6 +27,7 @@ class _Block(NamedTuple):
     tests: list[tuple[SummaryRow, RankTest]]
     ranks: dict[str, float]
     ended_early: int
+    stopped_short: int
 
 
 def summarise(runs: Sequence[RunRecord], view: View | None = None) -> Summary:
@@ -45,6 +46,8 @@ def summarise(runs: Sequence[RunRecord], view: View | None = None) -> Summary:
         for label, rank in block.ranks.items():
             places[label].append(rank)
     warnings = cautions(runs, "time") + _warnings(blocks, view)
+    if view.time is None:
+        warnings += unequal_budgets(runs)
     if ranked and len(full_blocks) < len(blocks):
         warnings.append(f"Mean ranks are over the {plural(len(full_blocks), 'instance')} that every configuration ran.")
     return Summary(
@@ -94,7 +97,12 @@ def _block(comparison: Comparison, instance: InstanceRecord) -> _Block:
         [(rows[config], mann_whitney(merits[config], baseline)) for config in others] if baseline else [],
         {config.label: rank for config, rank in zip(merits, ranks(medians), strict=True)},
         sum(curve.known_until < (view.time or 0) for group in pooled.values() for curve in group),
+        0 if target is None else sum(_stopped_short(curve, target) for group in curves.values() for curve in group),
     )
+
+
+def _stopped_short(curve: Curve, target: Number) -> bool:
+    return curve.complete and curve.run.stop_reason == "target" and math.isinf(curve.effort_to(target))
 
 
 def _add_values(row: SummaryRow, pooled: list[Curve], reference: Number | None, at: float | None) -> None:
@@ -150,7 +158,7 @@ def _overall(config: Config, verdicts: Counter, places: list[float]) -> SummaryC
         colour=config.style.colour,
         dash=config.style.dash,
         imported=config.runs[0].imported,
-        simulated=any(run.simulated for run in config.runs),
+        simulated=config.simulated,
         hardware=sorted({run.hardware for run in config.runs if run.hardware}),
         better=verdicts[config.label, "better"],
         equal=verdicts[config.label, "equal"],
@@ -163,6 +171,11 @@ def _warnings(blocks: list[_Block], view: View) -> list[str]:
     warnings = []
     if early := sum(block.ended_early for block in blocks):
         warnings.append(f"{plural(early, 'run')} ended before {view.time:g} s; the last value of each is used.")
+    if short := sum(block.stopped_short for block in blocks):
+        warnings.append(
+            f"{plural(short, 'run')} stopped at an easier target than this table's. Each counts as a miss, so success "
+            "rates and times to the target are unreliable."
+        )
     tests = [(row, test) for block in blocks for row, test in block.tests]
     floors = [test.least_p for _, test in tests]
     if tests and all(row.verdict == "equal" for row, _ in tests) and min(floors) * len(tests) >= SIGNIFICANCE:

@@ -31,3 +31,8 @@ def test_runs_without_a_value_are_counted_and_get_no_box():
 
 def test_a_time_past_the_end_is_pointed_out():
     assert "2 runs ended before 60 s" in notes(figure("distribution", finals("A", [1, 2]), View(time=60)))
+
+
+def test_final_values_after_unequal_time_limits_carry_a_note():
+    runs = finals("A", [50], elapsed=2.0, stop_reason="time_limit") + finals("B", [60], elapsed=60.0, imported=True)
+    assert "from 2 to 60 s" in notes(figure("distribution", runs))

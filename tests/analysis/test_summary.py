@@ -154,3 +154,20 @@ def test_mixed_hardware_and_repeated_seeds_are_warned_of():
         "A seed occurs twice, so these runs are not independent: A.",
         "Times come from different hardware: M2, Xeon.",
     ]
+
+
+def test_final_values_after_unequal_time_limits_carry_a_warning():
+    def warnings(seconds, **view):
+        runs = finals("A", range(50, 56), elapsed=2.0, stop_reason="time_limit")
+        runs += finals("B", range(60, 66), elapsed=seconds, stop_reason="time_limit")
+        runs += finals("B", [70], on=MIN, elapsed=500.0, stop_reason="time_limit")
+        return " ".join(summarise(runs, View(**view)).warnings)
+
+    assert "from 2 to 60 s" in warnings(60.0)
+    assert "do not compare" not in warnings(60.0, time=2) + warnings(2.1)
+
+
+def test_runs_that_were_stopped_before_the_tables_target_carry_a_warning():
+    runs = hits("A", [1, 2], value=90, target=90, stop_reason="target")
+    assert "2 runs stopped at an easier target" in " ".join(summarise(runs, View(target=95)).warnings)
+    assert summarise(runs).warnings == []

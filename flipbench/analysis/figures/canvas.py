@@ -47,7 +47,7 @@ def numbers(array: Array) -> list[Number | None]:
 def legend_name(config: Config) -> str:
     if config.runs[0].imported:
         return f"{text(config.label)} (imported)"
-    return text(config.label) + (" (simulator)" if any(run.simulated for run in config.runs) else "")
+    return text(config.label) + (" (simulator)" if config.simulated else "")
 
 
 def series(config: Config, part: str, x: Array, y: Array, *, hover: str, **more: Any) -> Series:

@@ -4,7 +4,7 @@ import textwrap
 
 import numpy as np
 
-from flipbench.analysis.cautions import plural, some_of
+from flipbench.analysis.cautions import plural, some_of, unequal_budgets
 from flipbench.analysis.comparison import Comparison, Config, cohort
 from flipbench.analysis.figures import canvas
 from flipbench.analysis.figures.canvas import Figure, NothingToShow, Series
@@ -42,7 +42,7 @@ def distribution(comparison: Comparison) -> Figure:
     span = [-0.6, len(groups) - 0.4]
     points += values.best_known_line(*span)
     yaxis = values.layout(points, lines=False)
-    notes = values.notes
+    notes = values.notes + (unequal_budgets(comparison.runs_on(instance)) if at is None else [])
     if lacking:
         notes.append(f"No box, because some runs have no value: {some_of(lacking)}.")
     if early:
