@@ -7,6 +7,7 @@ import pytest
 from flipbench.errors import InputError
 from flipbench.formats import read
 from flipbench.operators.crossover.workspace import CROSSOVERS
+from flipbench.problems.base import Shape
 from flipbench.problems.generators import torus
 from flipbench.problems.maxsat import MaxSat
 from flipbench.problems.nk import nkq
@@ -143,6 +144,12 @@ def test_iterated_dpx_proves_adjacent_landscapes_with_a_beta_of_twice_k(k):
 def test_iterated_dpx_calls_no_infeasible_solution_optimal():
     result = drils(MaxSat.from_clauses(1, [[1], [-1]], hard=[True, True]), 5, mode="idpx")
     assert (result.best, result.stop_reason) == (None, "finished")
+
+
+def test_iterated_dpx_counts_its_larger_default_budget_in_its_memory():
+    shape = Shape("nk", 10**6, 10**6)
+    default, given = (make_solver("drils", {"mode": "idpx", "budget": budget}) for budget in (None, 20 * 10**6))
+    assert default.memory(shape, 4) == given.memory(shape, 4) > make_solver("drils", {}).memory(shape, 4)
 
 
 def test_iterated_dpx_refuses_parameters_that_it_would_ignore():

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from flipbench.problems.base import Problem
 from flipbench.solvers.base import Device
-from flipbench.solvers.graybox import GrayBoxSolver
+from flipbench.solvers.graybox import USUAL_BUDGET, GrayBoxSolver
 
 if TYPE_CHECKING:
     from flipbench.solvers.search import Search
@@ -38,6 +38,10 @@ class Drils(GrayBoxSolver):
         if self.mode == "idpx" and (self.crossover != "dpx" or self.alpha is not None or self.network):
             raise ValueError("mode idpx always uses crossover dpx, and has neither alpha nor a network")
         return self
+
+    def default_budget(self, variables: int) -> int:
+        """Iterated DPX's one component is the whole problem; a proof takes up to 2^(beta + 1) entries a variable."""
+        return min(max(USUAL_BUDGET, 64 * variables), 20 * USUAL_BUDGET) if self.mode == "idpx" else USUAL_BUDGET
 
     def load(self, device: Device) -> None:
         importlib.import_module("flipbench.solvers.drils.loop")

@@ -11,7 +11,7 @@ from flipbench.solvers.drils import Drils
 from flipbench.solvers.drils.network import MOST_ITERATIONS, describe_network
 from flipbench.solvers.drils.walk import FIELDS, FIRST_CLIMB, Walk, iterate
 from flipbench.solvers.graybox.sliced import SlicedRecombiner
-from flipbench.solvers.graybox.tuned import drils_defaults, idpx_defaults
+from flipbench.solvers.graybox.tuned import IDPX_BETA, drils_defaults
 from flipbench.solvers.search import UNLIMITED, Search
 
 _LOWEST_SCORE = -(2**63)
@@ -25,7 +25,8 @@ _WORDS_PER_UPDATE = 16
 def run_drils(solver: Drils, problem: Problem, search: Search) -> None:
     objective = objective_of(problem)
     if solver.mode == "idpx":
-        _iterate_dpx(solver.settled(idpx_defaults(problem.variables), search), problem, objective, search)
+        defaults = {"beta": IDPX_BETA, "budget": solver.default_budget(problem.variables)}
+        _iterate_dpx(solver.settled(defaults, search), problem, objective, search)
         return
     adapts = solver.alpha is None
     solver = solver.settled(drils_defaults(objective.landscape, solver.crossover), search)

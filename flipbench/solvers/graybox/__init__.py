@@ -40,9 +40,11 @@ class GrayBoxSolver(Solver):
     )
 
     def memory(self, shape: Shape, threads: int) -> int:
-        return threads * (
-            _BYTES_PER_VARIABLE * shape.variables + _BYTES_PER_BUDGET_ENTRY * (self.budget or USUAL_BUDGET)
-        )
+        budget = self.budget or self.default_budget(shape.variables)
+        return threads * (_BYTES_PER_VARIABLE * shape.variables + _BYTES_PER_BUDGET_ENTRY * budget)
+
+    def default_budget(self, variables: int) -> int:
+        return USUAL_BUDGET
 
     def settled(self, defaults: Mapping[str, Any], search: "Search") -> Self:
         """A copy with these values for the parameters left open, which the run records as `chosen`."""

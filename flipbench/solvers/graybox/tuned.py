@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flipbench.problems.landscape import CLAUSES, TABLES, Landscape
-from flipbench.solvers.graybox import USUAL_BUDGET
 
+IDPX_BETA = 5
 _PAPER_VARIABLES = 10_000
 _FEWEST_FLIPS = 10
 _DEGREES = 6, 30
@@ -43,11 +43,6 @@ def drils_defaults(landscape: Landscape, crossover: str) -> dict[str, Any]:
     if landscape.form != CLAUSES:
         alpha = round(float(np.exp(np.interp(np.log(degree), np.log(_DEGREES), np.log(_ALPHA[crossover][:2])))), 4)
     return {"beta": _DRILS_BETA[column], "alpha": min(1.0, max(alpha, _FEWEST_FLIPS / variables))}
-
-
-def idpx_defaults(variables: int) -> dict[str, Any]:
-    """Its one component is the whole problem, and a proof takes up to 2^(beta + 1) entries a variable."""
-    return {"beta": 5, "budget": min(max(USUAL_BUDGET, 64 * variables), 20 * USUAL_BUDGET)}
 
 
 def ea_defaults(landscape: Landscape, crossover: str) -> dict[str, Any]:
