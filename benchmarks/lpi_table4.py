@@ -19,9 +19,10 @@ def run(quick: bool) -> str:
         ("Paper, mean of ten on a V100", PAPER["mean"], PAPER["iterations"] / 1e9, PAPER["hours"]),
         ("Paper, best of ten", PAPER["best"], "", ""),
     ]
-    return f"""G55 with `preset=paper`, `local_search=one-flip` and RTSC, for {budget:,} iterations of the \
+    return f"""G55 with `preset=paper`, `local_search=one-flip` and RTSC, for {result.steps:,} iterations of the \
 local search: {counters["population"]:,} individuals on {counters["islands"]} islands, and \
-{counters.get("generations", 0)} whole generations in {result.elapsed / 60:.1f} minutes.
+{counters.get("generations", 0)} whole generations in {result.elapsed / 60:.1f} minutes. \
+G55's isolated vertices are left out, so Table 1's multiples of n are 0.6% below the paper's.
 
 {table(["", "Cut", "Billion iterations to it", "Hours to it"], rows)}
 
