@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from flipbench.formats.catalogue import make_generator
+from flipbench_backend.api.dependencies import MOST_IDS
+from flipbench_backend.api.schemas.common import LARGEST_ID
 from tests.api.client import PATH
 from tests.service.processes import PUPPET, Server, environment
 
@@ -94,6 +96,7 @@ def test_events_are_those_of_the_chosen_runs_and_resume_without_a_gap(server):
     instance_id = server.upload(PATH)
     other, chosen = (server.post("/runs", instance_id=instance_id, solver="puppet", time_limit=300) for _ in range(2))
     server.post(f"/runs/{other['id']}/cancel")
+    server.wait_for_run(other["id"], "cancelled")
     server.wait_for_run(chosen["id"], "running")
 
     with listening(server, run_id=chosen["id"]) as stream:
@@ -121,3 +124,8 @@ def test_an_open_stream_is_closed_cleanly_at_shutdown(tmp_path):
         assert list(stream) == []
         assert server.process.wait(120) == 0
         assert "Traceback" not in server.log
+
+
+def test_the_longest_list_of_ids_allowed_fits_in_a_request(server):
+    assert server.get("/runs", experiment_id=[LARGEST_ID] * MOST_IDS)["total"] == 0
+    assert server.api.get("/runs", params={"experiment_id": [LARGEST_ID] * (MOST_IDS + 1)}).status_code == 422

@@ -30,7 +30,7 @@ def stored_blobs(api):
 
 @pytest.fixture(scope="module")
 def large_graph():
-    _, content = make_generator("random", {"vertices": 20_000, "edges": 100_000}).generate()
+    _, content = make_generator("random", {"vertices": 20_000, "edges": 350_000}).generate()
     assert len(content) > MOST_BYTES_IN_PROCESS
     return content
 
@@ -124,14 +124,14 @@ def test_an_archive_with_nothing_readable_is_an_error_that_lists_its_members(sql
 def test_a_large_file_is_read_apart_and_stored_whole(api, large_graph):
     instance = api.upload(large_graph, best_known="7")
 
-    assert (instance["terms"], instance["best_known"]) == (100_000, 7)
+    assert (instance["terms"], instance["best_known"]) == (350_000, 7)
     assert api.http.get(f"/instances/{instance['id']}/file").content == large_graph
 
 
 def test_a_large_file_with_a_fault_at_its_end_stores_nothing(sqlite_api, large_graph):
     broken = large_graph.rstrip().rpartition(b"\n")[0] + b"\n1 2 nan\n"
 
-    assert "line 100001" in refusal(sqlite_api.send_file("/instances", broken))
+    assert "line 350001" in refusal(sqlite_api.send_file("/instances", broken))
     assert sqlite_api.get("/instances")["total"] == stored_blobs(sqlite_api) == 0
 
 
@@ -157,9 +157,9 @@ def test_a_generated_instance_downloads_as_a_file_that_reads_the_same(sqlite_api
 
 
 def test_a_large_instance_is_generated_apart(sqlite_api):
-    instance = sqlite_api.post("/instances/generate", generator="nkq", params={"variables": 20_000}, name="big")
+    instance = sqlite_api.post("/instances/generate", generator="nkq", params={"variables": 40_000}, name="big")
 
-    assert (instance["name"], instance["problem"], instance["variables"]) == ("big", "nk", 20_000)
+    assert (instance["name"], instance["problem"], instance["variables"]) == ("big", "nk", 40_000)
 
 
 def test_a_generator_past_the_limits_is_refused(sqlite_api):

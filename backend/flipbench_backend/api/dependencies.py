@@ -10,6 +10,8 @@ from flipbench_backend.api.services.backend import Backend
 from flipbench_backend.store.queries import Paging
 
 MOST_ITEMS = 10_000
+MOST_IDS = 2_000
+"""More would not fit in the 64 kB that the web server allows a request's head."""
 
 
 async def _backend(request: Request) -> Backend:
@@ -32,6 +34,6 @@ def _split_at_commas(values: Any) -> Any:
 Server = Annotated[Backend, Depends(_backend)]
 Paged = Annotated[Paging, Depends(_paging)]
 PathId = Annotated[int, Path(ge=0, lt=2**63)]
-IdList = Annotated[list[Id], Field(max_length=MOST_ITEMS), BeforeValidator(_split_at_commas)]
+IdList = Annotated[list[Id], Field(max_length=MOST_IDS), BeforeValidator(_split_at_commas)]
 Ids = Annotated[IdList | None, Query(description="Repeated or comma-separated.")]
 Words = Annotated[list[Word] | None, Query(max_length=100)]

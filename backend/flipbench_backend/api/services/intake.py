@@ -27,8 +27,8 @@ from flipbench_backend.store.database import Database, DatabaseUnavailable
 from flipbench_backend.store.instances import set_best_known
 from flipbench_backend.store.models import Instance
 
-MOST_BYTES_IN_PROCESS = 1_000_000
-MOST_TERMS_IN_PROCESS = 100_000
+MOST_BYTES_IN_PROCESS = 4_000_000
+MOST_TERMS_IN_PROCESS = 300_000
 _ORDER_VARIABLE = "FLIPBENCH_INTAKE_ORDER"
 
 _readers = anyio.CapacityLimiter(2)
