@@ -31,7 +31,7 @@ def random_word(key: np.uint64, counter: int) -> np.uint64:
 
 
 @inline
-def threshold(word: np.uint64, temperature: float) -> float:
+def threshold(word: np.uint64, temperature: float) -> np.float32:
     """T ln(u), for u in (0, 1)."""
     return np.float32(temperature) * math.log(
         np.float32(word >> np.uint64(41)) * np.float32(2**-23) + np.float32(2**-24)
@@ -82,7 +82,7 @@ def partial_merits(graph: ColouredGraph, sides: Array, merits: Array) -> None:
     """Each thread owns the cells of `merits[row, replica]` that it visits: minus the gains of that row's vertices."""
     rows, replicas = merits.shape
     for cell in range(cuda.grid(1), merits.size, cuda.gridsize(1)):
-        total = 0
+        total = np.int64(0)
         for vertex in range(cell // replicas, sides.shape[0], rows):
             total -= np.int64(_gain(graph, sides, vertex, cell % replicas))
         merits[cell // replicas, cell % replicas] = total

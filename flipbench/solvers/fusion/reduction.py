@@ -122,8 +122,8 @@ def merge_edges(size: int, ends: Array, weights: Array, count: int) -> Cut:
     for edge in range(count):
         for side in range(2):
             starts[ends[edge, side]] -= 1
-            slot = np.uint64(starts[ends[edge, side]])
-            neighbours[slot], merged[slot] = ends[edge, 1 - side], weights[edge]
+            free = np.uint64(starts[ends[edge, side]])
+            neighbours[free], merged[free] = ends[edge, 1 - side], weights[edge]
     filled = np.uint64(0)
     for i in range(size):
         first, stop = np.uint64(starts[i]), np.uint64(starts[i + 1])
