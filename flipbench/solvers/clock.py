@@ -6,7 +6,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from numba.core import event
+import numba
+import numpy as np
+from numba.core import entrypoints, event
 
 _COLLECTOR_THRESHOLDS = gc.get_threshold()
 _RARELY = 10_000
@@ -40,6 +42,9 @@ class Clock:
     @contextmanager
     def ticking(self) -> Iterator[None]:
         """Run the clock for the calling thread, which leads the run."""
+        # Numba does these on first use, outside its compiler's lock, which would cost a process's first run 15 ms.
+        entrypoints.init_all()
+        numba.typeof(np.empty(0))
         with (
             event.install_listener("numba:compiler_lock", _Listener(self, compiles=False)),
             event.install_listener("numba:compile", _Listener(self, compiles=True)),
