@@ -84,6 +84,11 @@ class Problem(ABC):
     def shape(self) -> Shape:
         return Shape(self.kind, self.variables, self.terms)
 
+    @property
+    def resolves_every_term(self) -> bool:
+        """Whether even the lightest term stands well clear of `score_noise`, as a proof of optimality needs."""
+        return True
+
     def feasible(self, solution: ArrayLike) -> bool:
         return True
 

@@ -16,6 +16,7 @@ from flipbench.problems.fingerprint import hash_arrays, hash_edge_list
 from flipbench.problems.graph import Graph, build_graph, sum_at_ends
 
 MOST_VARIABLES = 2**31 - 2
+_PROOF_MARGIN = 2**10
 
 
 class _CutForm(NamedTuple):
@@ -69,8 +70,10 @@ class Quadratic(Problem):
             raise InputError("Max-Cut has no linear terms.")
         constant, weights = exact.as_weights([offset]), exact.as_weights(weights)
         self.offset: Number = constant.item()
-        self._total = exact.checked_total(weights, self.linear, constant)
+        exact.checked_total(weights, self.linear, constant)
         self.heads, self.tails, self.weights = _merge_pairs(self.variables, heads, tails, weights)
+        # Merging can make real weights whole, or cancel them. The offset is left out, as it is in no score.
+        self._rounding = exact.checked_total(self.weights, self.linear) * exact.ROUNDING
 
     @property
     def terms(self) -> int:
@@ -114,11 +117,18 @@ class Quadratic(Problem):
 
     @property
     def score_noise(self) -> float:
-        return self.value_noise if self.graph.weights.dtype.kind == "f" else 0.0
+        return self._rounding if self.graph.weights.dtype.kind == "f" else 0.0
 
     @property
     def value_noise(self) -> float:
-        return 0.0 if self.integral else self._total * exact.ROUNDING
+        return 0.0 if self.integral else self._rounding + math.ulp(self.offset)
+
+    @property
+    def resolves_every_term(self) -> bool:
+        least = _PROOF_MARGIN * self.score_noise
+        return not least or not any(
+            ((terms != 0) & (np.abs(terms) < least)).any() for terms in (self.weights, self.linear)
+        )
 
     @cached_property
     def _cut_form(self) -> _CutForm:

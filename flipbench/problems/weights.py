@@ -46,12 +46,13 @@ def largest_magnitude(weights: Array) -> Number:
 def checked_total(*arrays: Array) -> float:
     """The total absolute weight, after checking that no sum of these weights can overflow."""
     with np.errstate(over="ignore"):
-        total = sum(float(np.abs(array).sum(dtype=np.float64)) for array in arrays)
-    real = any(array.dtype.kind == "f" for array in arrays)
-    limit = LARGEST_REAL_TOTAL if real else LARGEST_INTEGER_TOTAL
-    if total > limit:
-        raise InputError(f"The absolute weights add up to more than {limit:.3g}, so sums of them could overflow.")
-    return total
+        totals = [float(np.abs(array).sum(dtype=np.float64)) for array in arrays]
+    # Integer arrays are summed as integers even where others are real.
+    whole = sum(total for total, array in zip(totals, arrays, strict=True) if array.dtype.kind != "f")
+    for total, limit in ((whole, LARGEST_INTEGER_TOTAL), (sum(totals), LARGEST_REAL_TOTAL)):
+        if total > limit:
+            raise InputError(f"The absolute weights add up to more than {limit:.3g}, so sums of them could overflow.")
+    return sum(totals)
 
 
 def exact_sum(weights: Array) -> Number:

@@ -105,8 +105,8 @@ class Search:
             raise SearchOver
 
     def proved_optimal(self) -> NoReturn:
-        """End the run, because the best solution offered is proved optimal."""
-        self._stop_reason = "optimal"
+        """End the run, because the best solution offered is proved optimal, unless rounding may have hidden a term."""
+        self._stop_reason = "optimal" if self._problem.resolves_every_term else "finished"
         raise SearchOver
 
     def slices(self, kernel: Hashable, total: int = UNLIMITED, *, steps_each: int = 0) -> Iterator[int]:

@@ -103,3 +103,15 @@ def test_a_random_graph_is_seeded_and_has_its_edges():
     first, again, other = (generators.random_graph(30, 200, seed=seed) for seed in (1, 1, 2))
     assert first.terms == 200
     assert first.fingerprint == again.fingerprint != other.fingerprint
+
+
+@pytest.mark.parametrize("real_part", [{"offset": 0.5}, {"linear": [0.5, 0, 0, 0]}])
+def test_a_real_term_does_not_let_whole_weights_overflow(real_part):
+    with pytest.raises(InputError, match="overflow"):
+        Quadratic("qubo", "max", 4, [0, 0, 0], [1, 2, 3], [2**62] * 3, **real_part)
+
+
+def test_an_offset_does_not_blur_scores():
+    plain, shifted = (Quadratic("maxcut", "max", 3, [0, 1], [1, 2], [np.e, np.pi], offset=at) for at in (0, 1e14))
+    assert shifted.score_noise == plain.score_noise
+    assert shifted.value_noise < 0.1

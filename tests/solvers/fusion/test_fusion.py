@@ -2,11 +2,13 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from flipbench.errors import InputError
 from flipbench.formats import read
 from flipbench.problems import generators
+from flipbench.problems.quadratic import Quadratic
 from flipbench.solvers.fusion import evolution
 from tests.reference import brute_force, random_quadratic, run_solver
 
@@ -74,3 +76,19 @@ for problem in generators.random_qubo(300, density=0.05), generators.torus(30, 3
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     outputs = [subprocess.check_output([sys.executable, "-c", script], env=env) for env in (os.environ, generic)]
     assert outputs[0] == outputs[1]
+
+
+def path(weights, offset=0):
+    heads = np.arange(len(weights))
+    return Quadratic("maxcut", "max", len(weights) + 1, heads, heads + 1, weights, offset=offset)
+
+
+def test_a_large_offset_does_not_hide_the_optimum():
+    weights = np.random.default_rng(0).standard_normal(29)
+    result = run_solver(path(weights, 1e14), "fusion")
+    assert result.stop_reason == "optimal"
+    assert result.best - 1e14 == pytest.approx(weights[weights > 0].sum(), abs=0.02)
+
+
+def test_no_proof_is_claimed_where_rounding_hides_terms():
+    assert run_solver(path([-1e20, *np.random.default_rng(0).standard_normal(28)]), "fusion").stop_reason == "finished"
