@@ -14,6 +14,7 @@ from flipbench.problems.base import Array, Bits
 from flipbench.solvers.fusion.cut import Cut, order_of
 
 _STAYS, _TRIANGLE, _PINNED = -1, -2, -3  # a vertex's fate, unless it is the index of the edge that it follows
+_FREE_WORK, _FULL_PASSES = 2**22, 8
 
 
 class Reduction(NamedTuple):
@@ -23,13 +24,17 @@ class Reduction(NamedTuple):
     work: int
 
 
-def reduce(cut: Cut, least_share: float = 0.0) -> Reduction:
-    """Remove vertices in passes, until a pass would take no more than this share of them."""
+def reduce(cut: Cut) -> Reduction:
+    """Remove vertices in passes, until none can go or the budget is spent.
+
+    A band loses only its two ends in a pass, and each pass keeps a graph, so with no budget it takes quadratic memory.
+    """
     passes, work = [], 0
-    while order_of(cut):
+    budget = _FREE_WORK + _FULL_PASSES * (len(cut.neighbours) + order_of(cut))
+    while order_of(cut) and work < budget:
         fates, renumbered, kept = _choose_removals(cut)
         work += len(cut.neighbours) + order_of(cut)
-        if order_of(cut) - kept <= least_share * order_of(cut):
+        if kept == order_of(cut):
             break
         passes.append((cut, renumbered))
         cut = merge_edges(kept, *_surviving_edges(cut, fates, renumbered))

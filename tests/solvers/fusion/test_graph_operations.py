@@ -83,3 +83,10 @@ def test_elites_stay_apart_and_keep_the_best():
         assert weights == sorted(weights, reverse=True) and weights[0] == max(offered)
         for first, second in itertools.combinations(elites.members(), 2):
             assert 5 <= np.count_nonzero(first.sides != second.sides) <= 15
+
+
+def test_reducing_a_long_band_takes_linear_memory():
+    first = np.arange(3997)
+    weights = np.random.default_rng(0).choice([-1, 1], 3 * len(first))
+    band = Quadratic("maxcut", "max", 4000, np.tile(first, 3), np.r_[first + 1, first + 2, first + 3], weights)
+    assert sum(len(cut.neighbours) for cut, _ in reduce(as_cut(band.graph)).passes) < 5_000_000
