@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 Kernel = Callable[..., Any]
@@ -44,6 +45,9 @@ def subroutine(function: Callable[..., Any]) -> Kernel:
 
 def _compile(function: Callable[..., Any], **options: bool) -> Kernel:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    # Working out the types of new arguments is compilation too. Under this lock, a run's clock leaves it out.
+    for step in ("typeof_pyval", "_compile_for_args"):
+        setattr(dispatcher, step, global_compiler_lock(getattr(dispatcher, step)))
     root = _cache_root()
     if root is not None and not numba.config.DISABLE_JIT:
         # Numba's own cache key misses edits to callees in other files, so the folder's name covers those.

@@ -6,9 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numba
-import numpy as np
-from numba.core import entrypoints, event
+from numba.core import event
 
 _COLLECTOR_THRESHOLDS = gc.get_threshold()
 _RARELY = 10_000
@@ -42,9 +40,6 @@ class Clock:
     @contextmanager
     def ticking(self) -> Iterator[None]:
         """Run the clock for the calling thread, which leads the run."""
-        # Numba does these on first use, outside its compiler's lock, which would cost a process's first run 15 ms.
-        entrypoints.init_all()
-        numba.typeof(np.empty(0))
         with (
             event.install_listener("numba:compiler_lock", _Listener(self, compiles=False)),
             event.install_listener("numba:compile", _Listener(self, compiles=True)),
