@@ -14,10 +14,6 @@ from flipbench.machine import available_cores, processor_name
 PAGE = ROOT / "docs" / "benchmarks.md"
 
 
-def measure(name: str, quick: bool) -> str:
-    return str(importlib.import_module(f"benchmarks.{name}").run(quick))
-
-
 @click.command()
 @click.argument("names", nargs=-1)
 @click.option("--quick", is_flag=True, help="Only try each benchmark out, and leave the page alone.")
@@ -30,7 +26,7 @@ def main(names: tuple[str, ...], quick: bool) -> None:
         began = time.monotonic()
         # A process each, so that none inherits another's memory or threads.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            text = process.submit(measure, name, quick).result().strip()
+            text = process.submit(importlib.import_module(f"benchmarks.{name}").run, quick).result().strip()
         click.echo(f"## {name} ({time.monotonic() - began:.0f} s)\n\n{text}\n")
         if not quick:
             origin = f"*`make benchmark ARGS={name}` on {processor_name()}, {available_cores()} cores.*"
