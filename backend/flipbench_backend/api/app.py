@@ -1,5 +1,7 @@
 """The web application."""
 
+import functools
+import gc
 import importlib
 import threading
 from collections.abc import AsyncIterator
@@ -46,12 +48,19 @@ def create_app(settings: Settings) -> FastAPI:
     return app
 
 
+@functools.cache
+def _warm_up() -> None:
+    # Summaries need it, and it is slow to import: neither the first page nor the first summary should wait for that.
+    importlib.import_module("scipy.stats")
+    # Loading thousands of runs sets off full collections, which need not walk the libraries' objects each time.
+    gc.freeze()
+
+
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     reaper = Reaper(app.state.backend.queue)
     reaper.start()
-    # Summaries need it, and it is slow to import: neither the first page nor the first summary should wait for that.
-    threading.Thread(target=importlib.import_module, args=["scipy.stats"], daemon=True).start()
+    threading.Thread(target=_warm_up, daemon=True).start()
     try:
         yield
     finally:

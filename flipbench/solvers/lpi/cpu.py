@@ -23,7 +23,7 @@ from flipbench.solvers.search import Search
 from flipbench.solvers.survey import offer
 
 _CROSSOVER_OVERHEAD = 1.4
-_PARTS_A_THREAD = 4
+_PARTS_A_THREAD = 16
 _SMALL_ISLAND = 100
 """Below this size an island's work is mostly Python, which threads would only slow down."""
 
