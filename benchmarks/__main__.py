@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from benchmarks.common import ROOT
+from benchmarks.common import RECORDS, ROOT
 from flipbench.machine import available_cores, processor_name
 
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -23,10 +23,14 @@ def main(names: tuple[str, ...], quick: bool) -> None:
     if unknown := set(names) - set(sections):
         raise click.UsageError(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(sections)}.")
     for name in names or sections:
-        began = time.monotonic()
+        began, records = time.monotonic(), set(RECORDS.glob("*"))
         # A process each, so that none inherits another's memory or threads.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             text = process.submit(importlib.import_module(f"benchmarks.{name}").run, quick).result().strip()
+        for path in sorted(set(RECORDS.glob("*")) - records):
+            text += (
+                f"\n\n**A run beat the best-known cut.** Its checked certificate: [{path.name}](records/{path.name})."
+            )
         click.echo(f"## {name} ({time.monotonic() - began:.0f} s)\n\n{text}\n")
         if not quick:
             origin = f"*`make benchmark ARGS={name}` on {processor_name()}, {available_cores()} cores.*"

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from flipbench.errors import InputError
 from flipbench.problems.base import Number, Problem
 from flipbench.problems.known import known_value
@@ -18,6 +20,7 @@ from flipbench.solvers.result import Result
 
 ROOT = Path(__file__).parents[1]
 INSTANCES = Path(os.environ.get("FLIPBENCH_INSTANCES") or ROOT.parent / "shared" / "instances")
+RECORDS = ROOT / "docs" / "records"
 NINE_GRAPHS = ("G1", "G14", "G22", "G35", "G55", "G63", "G65", "G70", "G81")
 
 
@@ -42,7 +45,13 @@ def best_known(problem: Problem) -> int:
 
 
 def solve(problem: Problem, solver: str, params: Mapping[str, Any] | None = None, **options: Any) -> Result:
-    return Run(problem, make_solver(solver, params), RunOptions(**options)).execute()
+    """One run. A solution that beats a best-known value is kept in RECORDS."""
+    result = Run(problem, make_solver(solver, params), RunOptions(**options)).execute()
+    known = known_value(problem.fingerprint) if problem.kind == "maxcut" else None
+    if known and result.solution is not None and result.best is not None and result.best > known.value:
+        RECORDS.mkdir(exist_ok=True)
+        np.savetxt(RECORDS / f"{known.name}-cut-{result.best}.txt", result.solution, fmt="%d")
+    return result
 
 
 def time_to(result: Result, value: Number) -> float:

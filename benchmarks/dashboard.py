@@ -24,12 +24,12 @@ def run(quick: bool) -> str:
         graph = server.post("/instances/generate", generator="random", params={"vertices": 2000, "edges": 6000})
         delays = _delays(server, browser, graph["id"], duration=2 if quick else 30)
         large = _large_experiment(server, graph["id"], runs, points)
-        loads = [_load_time(server, browser, large) for _ in range(1 if quick else 5)]
+        first, later = zip(*(_load_times(server, browser, large) for _ in range(1 if quick else 5)), strict=True)
     measures = [
         (f"From an improvement to the plot, median of {len(delays)}", statistics.median(delays), 0.5),
         ("The same, slowest", max(delays), 0.5),
-        (f"Opening {runs:,} runs of {points:,} points, median of {len(loads)}", statistics.median(loads), 2),
-        ("The same, slowest", max(loads), 2),
+        (f"Opening {runs:,} runs of {points:,} points, median of {len(later)}", statistics.median(later), 2),
+        ("The same on a browser's first visit, with an empty cache", statistics.median(first), 2),
     ]
     rows = [
         (name, seconds(took), seconds(limit), "met" if took <= limit else "missed") for name, took, limit in measures
@@ -37,7 +37,8 @@ def run(quick: bool) -> str:
     method = (
         "Headless Chromium against `flipbench serve` on one machine. An improvement's moment is counted from when the "
         "worker claimed the run, a little before its clock starts, so the delays are upper bounds. A page is open once "
-        "its plot, summary and table of runs are drawn, starting from an empty browser cache."
+        "its plot, summary and table of runs are drawn. Each opening loads the whole page anew; "
+        "the usual one is a browser's fourth, with scripts cached."
     )
     return f"{method}\n\n{table(['Measure', 'Time', 'Target', 'Outcome'], rows)}"
 
@@ -80,10 +81,13 @@ def _large_experiment(server: Server, instance_id: int, runs: int, points: int) 
     return experiment
 
 
-def _load_time(server: Server, browser: Browser, experiment_id: int) -> float:
-    page = browser.new_page()
-    began = time.perf_counter()
-    open_experiment(page, server, experiment_id)
-    took = time.perf_counter() - began
+def _load_times(server: Server, browser: Browser, experiment_id: int) -> tuple[float, float]:
+    """A new browser profile's first visit, and its fourth, by which time it has cached Plotly's compiled code."""
+    page, times = browser.new_page(), []
+    for _ in range(4):
+        page.goto("about:blank")
+        began = time.perf_counter()
+        open_experiment(page, server, experiment_id)
+        times.append(time.perf_counter() - began)
     page.close()
-    return took
+    return times[0], times[-1]

@@ -5,7 +5,9 @@ import resource
 import statistics
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from benchmarks.common import gset, published, seconds, solve, table, time_to, v
 from flipbench.formats import read_all
 from flipbench.operators.tabu import LocalSearch
 from flipbench.operators.tabu.terrain import Terrain
-from flipbench.operators.tabu.walk import FREE, Tenure, advance, start
+from flipbench.operators.tabu.walk import FREE, Tenure, Walker, advance, start
 from flipbench.problems.generators import random_qubo
 from flipbench.problems.quadratic import Quadratic
 
@@ -28,13 +30,17 @@ def run(quick: bool) -> str:
     return "\n\n".join(section(quick) for section in (_rates, _threads, _bqp1000, _dense_memory))
 
 
-def _rate(name: str, local_search: LocalSearch, iterations: int) -> float:
+def _walker(name: str, local_search: LocalSearch, iterations: int) -> Walker:
     problem, random = gset(name), np.random.default_rng(0)
     assert isinstance(problem, Quadratic)
     terrain = Terrain(problem.graph, local_search)
     walker, origin = terrain.new_walker(random), random.integers(2, size=terrain.variables, dtype=np.int8)
-    start(walker, FREE, origin, origin, 6 * iterations, Tenure(0.04, 0.0))
-    times = []
+    start(walker, FREE, origin, origin, iterations, Tenure(0.04, 0.0))
+    return walker
+
+
+def _rate(name: str, local_search: LocalSearch, iterations: int) -> float:
+    walker, times = _walker(name, local_search, 6 * iterations), []
     for _ in range(6):
         began = time.perf_counter()
         advance(walker, iterations)
@@ -63,24 +69,36 @@ the target is at most 2: {verdict(max(ratios) <= 2)}."""
 
 
 def _threads(quick: bool) -> str:
-    problem, limit, rows = gset("G55"), 0.1 if quick else 2, []
-    settings: dict[str, dict[str, Any]] = {
-        "lpi": {"population": 400, "local_search": "one-flip"},
-        "ges": {"local_search": "one-flip"},
+    problem, limit, pairs = gset("G55"), 0.1 if quick else 1, 1 if quick else 9
+
+    def searches(threads: int) -> float:
+        walkers = [_walker("G55", "one-flip", 10**9) for _ in range(threads)]
+        iterations, began = round(limit * V100_RATE), time.perf_counter()
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(advance, walkers, [iterations] * threads))
+        return threads * iterations / (time.perf_counter() - began)
+
+    def whole_run(solver: str, params: dict[str, Any], threads: int) -> float:
+        result = solve(problem, solver, {"local_search": "one-flip", **params}, threads=threads, time_limit=limit)
+        return result.steps / result.elapsed
+
+    subjects: dict[str, Callable[[int], float]] = {
+        "The tabu search alone": searches,
+        "LPI": partial(whole_run, "lpi", {"population": 400}),
+        "GES": partial(whole_run, "ges", {}),
     }
-    for solver, params in settings.items():
-        runs = [
-            solve(problem, solver, params, threads=threads, time_limit=limit)
-            for threads in (1, 2) * (1 if quick else 3)
-        ]
-        one, two = (statistics.median(run.steps / run.elapsed for run in runs[first::2]) for first in (0, 1))
-        rows.append((solver, f"{one / 1e6:.1f}", f"{two / 1e6:.1f}", f"{two / one:.2f}", verdict(two >= 1.8 * one)))
+    rows = []
+    for title, rate in subjects.items():
+        rates = np.array([(rate(1), rate(2)) for _ in range(pairs)]) / 1e6
+        (one, two), ratio = np.median(rates, axis=0), np.median(rates[:, 1] / rates[:, 0])
+        rows.append((title, f"{one:.1f}", f"{two:.1f}", f"{ratio:.2f}", verdict(ratio >= 1.8)))
     return f"""### Two threads
 
-Million one-flip steps a second in whole runs of {limit} s on G55, median of {len(runs) // 2}. \
-LPI has 400 individuals; its crossovers take time but count no steps.
+Million one-flip iterations a second on G55, as medians of {pairs} pairs of runs of about {limit} s. The searches alone \
+share nothing, so their ratio is what the machine allows. LPI has 400 individuals; its crossovers take time but count \
+no iterations.
 
-{table(["Solver", "One thread", "Two threads", "Ratio", "At least 1.8"], rows)}"""
+{table(["", "One thread", "Two threads", "Ratio", "At least 1.8"], rows)}"""
 
 
 def _bqp1000(quick: bool) -> str:

@@ -1,9 +1,12 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from flipbench.solvers.registry import solver_classes
+from flipbench_backend.cli import main
 from tests.parameter_tables import FOLDER, current_page
 
 ROOT = Path(__file__).parents[1]
@@ -24,3 +27,14 @@ def test_links_lead_to_files(page):
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text()
     assert [page.name for page in (ROOT / "docs").glob("*.md") if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.xdist_group("fusion")
+@pytest.mark.parametrize("page", ["README.md", "docs/solvers/fusion.md"])
+def test_a_pages_commands_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"(?m)^flipbench (.*)", (ROOT / page).read_text().replace("\\\n", ""))
+    assert commands
+    for command in commands:
+        result = CliRunner().invoke(main, shlex.split(command, comments=True))
+        assert result.exit_code == 0, result.output

@@ -76,7 +76,7 @@ class PoolProcess:
                 self._collect_garbage()
 
     def _collect_garbage(self) -> None:
-        """Each run's clock freezes the collector and restarts its counts, so left alone it may never do a full pass."""
+        """A run puts off full collections, and an idle process would set none off, so its garbage would stay."""
         if time.monotonic() >= self._next_collection:
             began = time.thread_time()
             gc.collect()
