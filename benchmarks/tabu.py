@@ -94,9 +94,9 @@ def _threads(quick: bool) -> str:
         rows.append((title, f"{one:.1f}", f"{two:.1f}", f"{ratio:.2f}", verdict(ratio >= 1.8)))
     return f"""### Two threads
 
-Million one-flip iterations a second on G55, as medians of {pairs} pairs of runs of about {limit} s. The searches alone \
-share nothing, so their ratio is what the machine allows. LPI has 400 individuals; its crossovers take time but count \
-no iterations.
+Million one-flip iterations a second on G55, as medians of {pairs} pairs of runs of about {limit} s. The searches \
+alone share nothing, so their ratio is what the machine allows. LPI has 400 individuals; its crossovers take time but \
+count no iterations.
 
 {table(["", "One thread", "Two threads", "Ratio", "At least 1.8"], rows)}"""
 
