@@ -136,7 +136,7 @@ def run(quick: bool) -> str:
     return (
         f"{count:,} GOMEA runs of 50 ms on PostgreSQL, over two one-core workers and two servers, with {clients} "
         f"event-stream clients and a SIGKILL every {period:g} s ({', '.join(killed)}). It took {took:.0f} s, "
-        f"{sum(run['attempt'] > 1 for run in runs)} runs needed another attempt, and every client heard at least "
+        f"{sum(run['attempt'] > 1 for run in runs)} of them needed another attempt, and every client heard at least "
         f"{heard:,} changes of status. Memory and overhead are those of the server and the worker that were spared.\n\n"
         + table(["Measure", "Result", "Target", "Met"], [(*row[:3], "yes" if row[3] else "no") for row in rows])
     )

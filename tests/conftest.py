@@ -15,3 +15,8 @@ def published():
     if not PUBLISHED.is_dir():
         pytest.skip("the published instances are not in ../shared/instances")
     return PUBLISHED
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time they were made, and parallel workers must give a test the same name."""
+    return argname if isinstance(val, bytes) else None

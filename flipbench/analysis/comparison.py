@@ -9,7 +9,7 @@ from functools import cached_property
 
 from flipbench.analysis.curve import Curve, has_axis, sign_of
 from flipbench.analysis.records import InstanceRecord, RunRecord
-from flipbench.analysis.style import Style, style_of
+from flipbench.analysis.style import Style, distinct_styles, style_of
 from flipbench.analysis.view import Axis, View
 from flipbench.errors import InputError
 from flipbench.problems.base import Number
@@ -20,10 +20,7 @@ class Config:
     label: str
     position: int
     runs: list[RunRecord] = field(default_factory=list)
-
-    @property
-    def style(self) -> Style:
-        return style_of(self.position)
+    style: Style = field(init=False)
 
     @cached_property
     def simulated(self) -> bool:
@@ -155,4 +152,7 @@ def _configs(runs: Sequence[RunRecord]) -> list[Config]:
             names = (f"{config.label} ({number})" for number in range(2, len(configs) + 2))
             config.label = next(name for name in names if name not in labels)
             labels.add(config.label)
-    return sorted(configs, key=lambda config: config.position)
+    configs.sort(key=lambda config: config.position)
+    for config, number in zip(configs, distinct_styles([config.runs[0].style for config in configs]), strict=True):
+        config.style = style_of(number)
+    return configs

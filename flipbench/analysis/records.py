@@ -55,7 +55,9 @@ class RunRecord:
     """The value at which the run was told to stop."""
     seed: int = 0
     position: int = 0
-    """The configuration's place in its experiment, which sets its order and its colour."""
+    """The configuration's place in its experiment, which sets its order."""
+    style: int | None = None
+    """The configuration's number for `style_of`."""
     solver: str = ""
     params: Mapping[str, Any] = field(default_factory=dict)
     threads: int = 1

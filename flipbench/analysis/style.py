@@ -1,5 +1,7 @@
 """One look for each configuration."""
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 # Four of Okabe and Ito's colours for colour-blind readers. Their others vanish on white or on black, so the last two
@@ -17,10 +19,26 @@ class Style(NamedTuple):
     symbol: str
 
 
-def style_of(position: int) -> Style:
-    """The style of the configuration at this place in its experiment. Past the last colour, the dash changes."""
-    lap, colour = divmod(position % DISTINCT_STYLES, len(COLOURS))
+def style_of(number: int) -> Style:
+    """Past the last colour, the dash changes."""
+    lap, colour = divmod(number, len(COLOURS))
     return Style(COLOURS[colour], DASHES[lap], SYMBOLS[(colour + lap) % len(SYMBOLS)])
+
+
+def distinct_styles(wishes: Sequence[int | None], elsewhere: Iterable[int] = ()) -> list[int]:
+    """A style number for each wish, which is granted unless an earlier one is the same.
+
+    The others get the plainest that are free, and of those the least used `elsewhere`. Styles repeat only when all
+    are taken.
+    """
+    uses = Counter(elsewhere)
+    preferred = sorted(range(DISTINCT_STYLES), key=lambda number: (number // len(COLOURS), uses[number]))
+    styles: list[int] = []
+    for start in range(0, len(wishes), DISTINCT_STYLES):
+        batch = wishes[start : start + DISTINCT_STYLES]
+        free = iter([number for number in preferred if number not in batch])
+        styles += [next(free) if wish is None or wish in batch[:k] else wish for k, wish in enumerate(batch)]
+    return styles
 
 
 def translucent(colour: str, opacity: float) -> str:

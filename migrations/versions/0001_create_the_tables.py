@@ -90,6 +90,7 @@ def upgrade() -> None:
         sa.Column("experiment_id", ID, nullable=True),
         sa.Column("label", sa.Text(), nullable=False),
         sa.Column("position", sa.BigInteger(), nullable=False),
+        sa.Column("style", sa.BigInteger(), nullable=False),
         sa.Column("imported", sa.Boolean(), nullable=False),
         sa.Column("solver", sa.Text(), nullable=False),
         sa.Column("params", sa.JSON(), nullable=False),

@@ -24,7 +24,8 @@ def run(label, points, *, on=MAX, elapsed=10.0, **more):
     sign = 1 if on.sense == "max" else -1
     trace = Trace.of((time, round(100 * time), sign * value) for time, value in points.items())
     number = next(_ids)
-    defaults = {"seed": number, "position": "ABCDEF".find(label[0]) % 6, "solver": "s", "steps": round(100 * elapsed)}
+    place = "ABCDEF".find(label[0]) % 6
+    defaults = {"seed": number, "position": place, "style": place, "solver": "s", "steps": round(100 * elapsed)}
     return RunRecord(id=number, instance=on, label=label, trace=trace, elapsed=elapsed, **defaults | more)
 
 

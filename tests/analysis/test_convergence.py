@@ -113,7 +113,13 @@ def test_single_seeds_share_one_legend_entry():
 def test_a_random_start_does_not_flatten_the_rest(instance, clip):
     drawn = convergence([run("A", {0.001: 2, 0.002: 96, 1: 99}, on=instance)])
     assert tuple(drawn["layout"]["yaxis"]["autorangeoptions"].values()) == pytest.approx(clip)
-    assert "off the axis" in notes(drawn)
+    assert "off the plot" in notes(drawn)
+
+
+def test_the_time_axis_starts_just_before_a_curve_comes_into_view():
+    runs = [run("A", {0.0001: 2, 0.002: 96, 1: 99}), run("B", {0.0001: 3, 0.001: 50, 0.01: 97})]
+    assert convergence(runs)["layout"]["xaxis"]["autorangeoptions"] == {"clipmin": 0.001}
+    assert "autorangeoptions" not in convergence(runs, y="gap", log_y=True)["layout"]["xaxis"]
 
 
 @given(st.integers(0, 1000), st.integers(1, 12), st.booleans())

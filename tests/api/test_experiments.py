@@ -26,6 +26,29 @@ def test_there_is_one_run_for_each_instance_configuration_and_seed(api):
     assert all((run["colour"], run["target"]) == (colours[run["label"]], 7) for run in api.runs_of(experiment))
 
 
+def test_a_label_keeps_its_colour_in_later_experiments_and_single_runs(api):
+    def colours(*labels):
+        experiment = api.queue_experiment(configs=[{"label": label} for label in labels])
+        return {config["label"]: config["colour"] for config in experiment["configs"]}
+
+    first, second = colours("a", "b"), colours("c", "b")
+
+    assert second["b"] == first["b"]
+    assert second["c"] not in first.values()
+    assert colours("c", "b", "a") == first | second
+    assert api.queue_run(label="b")["colour"] == first["b"]
+
+
+def test_labels_that_had_one_colour_apart_get_two_together(sqlite_api):
+    alone = {label: sqlite_api.queue_run(label=label)["colour"] for label in "abcdefg"}
+    assert alone["a"] == alone["g"]
+
+    together = sqlite_api.queue_experiment(configs=[{"label": "a"}, {"label": "g"}])["configs"]
+
+    assert together[0]["colour"] == alone["a"] != together[1]["colour"]
+    assert sqlite_api.queue_run(label="g")["colour"] == alone["g"]
+
+
 def test_without_a_solver_each_instance_gets_its_default(sqlite_api):
     ids = [sqlite_api.upload()["id"], sqlite_api.upload("p cnf 2 1\n1 2 0\n", "f.cnf")["id"]]
 

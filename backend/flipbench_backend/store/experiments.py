@@ -48,13 +48,6 @@ def remaining_instance_ids(session: Session, *, experiment: Experiment) -> list[
     return [instance_id for instance_id in experiment.instance_ids if instance_id in existing]
 
 
-def positions(session: Session, *, experiment: Experiment) -> dict[str, int]:
-    """The place of each label in an experiment, imported ones included."""
-    imported = select(Run.label, Run.position).where(Run.experiment_id == experiment.id, Run.imported).distinct()
-    own = {config["label"]: config["position"] for config in experiment.configs}
-    return own | dict(session.execute(imported).all())
-
-
 def delete_experiment(session: Session, *, experiment_id: int) -> Sequence[int]:
     """Gives the ids of the unfinished runs that went with it."""
     unfinished = run_ids(session, experiment_id=experiment_id, statuses=UNFINISHED)

@@ -130,7 +130,9 @@ class Run(Base):
     experiment_id: Mapped[int | None] = mapped_column(Id, ForeignKey("experiments.id", ondelete="CASCADE"))
     label: Mapped[str]
     position: Mapped[int] = mapped_column(default=0)
-    """Its configuration's place in the experiment, which sets its colour."""
+    """Its configuration's place in the experiment."""
+    style: Mapped[int] = mapped_column(default=0)
+    """Its configuration's number for `style_of`."""
     imported: Mapped[bool] = mapped_column(default=False)
     solver: Mapped[str]
     params: Mapped[dict[str, Any]] = mapped_column(default=dict)

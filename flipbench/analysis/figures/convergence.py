@@ -8,7 +8,7 @@ from flipbench.analysis.curve import Curve
 from flipbench.analysis.figures import canvas
 from flipbench.analysis.figures.canvas import Figure, NothingToShow, Series
 from flipbench.analysis.figures.sampling import corners, points_each, sample
-from flipbench.analysis.figures.value_axis import ValueAxis
+from flipbench.analysis.figures.value_axis import ValueAxis, skip_empty_start
 from flipbench.analysis.quantiles import DECILES_AND_MEDIAN, quantiles
 
 MOST_SINGLE_RUNS = 150
@@ -31,13 +31,15 @@ def convergence(comparison: Comparison) -> Figure:
         raise NothingToShow("No run has a value yet, or too few have one for a median.")
     _name_once(data)
     places = [x for series in data for x in series["x"] if x > 0 or not pen.log_x] or [1]
-    data += pen.values.best_known_line(min(places), max(places))
+    lines, data = data, data + pen.values.best_known_line(min(places), max(places))
     yaxis = pen.values.layout(data, lines=True)
     notes = pen.values.notes + _notes(pooled, data)
     if (total := sum(map(len, apart.values()))) > len(singles):
         notes.append(f"{len(singles)} of {total:,} single runs are drawn, an equal share of each configuration.")
     subtitle = _subtitle(pooled, faint=bool(singles)) if folded else plural(len(singles), "run")
-    xaxis = canvas.axis(canvas.EFFORT_TITLES[view.x], pen.log_x)
+    xaxis = canvas.axis(
+        canvas.EFFORT_TITLES[view.x], pen.log_x, **(skip_empty_start(lines, yaxis) if pen.log_x else {})
+    )
     return canvas.compose(data, canvas.text(instance.name), xaxis, yaxis, subtitle, meta={"notes": notes})
 
 

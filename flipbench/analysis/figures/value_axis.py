@@ -9,7 +9,7 @@ from flipbench.analysis.curve import sign_of
 from flipbench.analysis.figures.canvas import Series, axis, guide, number
 from flipbench.problems.base import Array, Number
 
-FOCUS_NOTE = "The first, poor values lie off the axis. Drag it to see them."
+FOCUS_NOTE = "The first, poor values lie off the plot. Drag the axes to see them."
 
 
 class ValueAxis:
@@ -66,6 +66,16 @@ def focus(data: list[Series], sign: int, log_x: bool) -> dict[str, Any]:
             low, high = sorted([sign * (top - span), sign * (top + 0.04 * span)])
             return {"autorangeoptions": {"clipmin": low, "clipmax": high}}
     return {}
+
+
+def skip_empty_start(data: list[Series], yaxis: dict[str, Any]) -> dict[str, Any]:
+    """Settings that start a log axis of effort just before the first line comes into `focus`."""
+    clip = yaxis.get("autorangeoptions")
+    if clip is None:
+        return {}
+    points = (point for series in data for point in zip(series["x"], series["y"], strict=True))
+    first = min(x for x, height in points if clip["clipmin"] <= height <= clip["clipmax"])
+    return {"autorangeoptions": {"clipmin": first / 2}} if first > 0 else {}
 
 
 def _height_after(share: float, series: Series, log_x: bool) -> Number:

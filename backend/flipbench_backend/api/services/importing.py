@@ -11,8 +11,9 @@ from flipbench.errors import InputError
 from flipbench_backend.api.schemas.common import LONGEST_NAME, printable
 from flipbench_backend.api.services.backend import Backend
 from flipbench_backend.store.encoding import TraceArrays, pack_trace
-from flipbench_backend.store.experiments import positions, status_counts
+from flipbench_backend.store.experiments import status_counts
 from flipbench_backend.store.models import Experiment, Instance, Run, Trace
+from flipbench_backend.store.places import new_places, present_places
 from flipbench_backend.store.queries import require
 
 
@@ -35,7 +36,6 @@ def import_runs(
                 f"That makes {present + len(traces):,} runs, and FLIPBENCH_MAX_EXPERIMENT_RUNS is {most:,}."
             )
         instances = _match_instances(session, {trace.instance for trace in traces}, instance_id, experiment)
-        places = positions(session, experiment=experiment) if experiment else {}
         runs, packed = [], []
         for imported in traces:
             instance, name = instances[imported.instance], label or printable(imported.label)[:LONGEST_NAME]
@@ -44,9 +44,9 @@ def import_runs(
             trace = TraceArrays(*imported.trace(instance.sense))
             run = _finished_run(imported, trace)
             run.instance_id, run.experiment_id, run.label, run.hardware = instance.id, experiment_id, name, hardware
-            run.position = places.setdefault(name, max(places.values(), default=-1) + 1)
             runs.append(run)
             packed.append(pack_trace(trace))
+        _place(session, runs, experiment)
         session.add_all(runs)
         session.flush()
         session.execute(
@@ -69,6 +69,14 @@ def _finished_run(imported: ImportedRun, trace: TraceArrays) -> Run:
         steps=imported.steps,
         finished_at=datetime.now(UTC),
     )
+
+
+def _place(session: Session, runs: Sequence[Run], experiment: Experiment | None) -> None:
+    places = present_places(session, experiment=experiment)
+    labels = list(dict.fromkeys(run.label for run in runs if run.label not in places))
+    places |= new_places(session, labels=labels, present=places)
+    for run in runs:
+        run.position, run.style = places[run.label]
 
 
 def _match_instances(

@@ -5,9 +5,10 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from pydantic import TypeAdapter, ValidationError
+from sqlalchemy.orm import Session
 
 from flipbench.errors import InputError, explain
 from flipbench.machine import total_memory
@@ -18,6 +19,7 @@ from flipbench_backend.api.schemas.experiments import SweptConfig
 from flipbench_backend.api.schemas.runs import StopRules
 from flipbench_backend.settings import Settings
 from flipbench_backend.store.models import Experiment, Instance
+from flipbench_backend.store.places import new_places, present_places
 
 _THREADS = TypeAdapter(Threads)
 
@@ -27,6 +29,7 @@ class Config(TypedDict):
 
     label: str
     position: int
+    style: int
     solver: str | None
     params: dict[str, Any]
     threads: int
@@ -47,17 +50,18 @@ def check_size(settings: Settings, *, instances: int, configs: int, seeds: int) 
 
 
 def spell_out(
-    configs: Sequence[SweptConfig], *, instances: Sequence[Instance], taken: dict[str, int] | None = None
+    session: Session, configs: Sequence[SweptConfig], *, instances: Sequence[Instance], after: Experiment | None = None
 ) -> list[Config]:
-    """Each combination of each sweep, labelled, and placed after the `taken` labels."""
-    taken = taken or {}
+    """Each combination of each sweep, labelled, and placed after what an experiment already has."""
+    present = present_places(session, experiment=after)
     defaults = sorted({default_solver(instance.problem) for instance in instances})
-    positions = itertools.count(max(taken.values(), default=-1) + 1)
-    spelled = [single for config in configs for single in _combinations(config, defaults, positions)]
-    for label, count in Counter([*taken, *(config["label"] for config in spelled)]).items():
+    spelled = [single for config in configs for single in _combinations(config, defaults)]
+    labels = [config["label"] for config in spelled]
+    for label, count in Counter([*present, *labels]).items():
         if count > 1:
             raise InputError(f"Two configurations have the label {label!r}. Give each its own.")
-    return spelled
+    places = new_places(session, labels=labels, present=present)
+    return [cast(Config, config | places[config["label"]]._asdict()) for config in spelled]
 
 
 def plan_runs(
@@ -81,7 +85,7 @@ def plan_runs(
     return runs
 
 
-def _combinations(config: SweptConfig, defaults: list[str], positions: Iterator[int]) -> Iterator[Config]:
+def _combinations(config: SweptConfig, defaults: list[str]) -> Iterator[dict[str, Any]]:
     sweep, solver = config.sweep or {}, config.solver or (defaults[0] if len(defaults) == 1 else None)
     for values in itertools.product(*sweep.values()):
         swept = dict(zip(sweep, values, strict=True))
@@ -98,14 +102,7 @@ def _combinations(config: SweptConfig, defaults: list[str], positions: Iterator[
         else:
             shown |= {"threads": threads} if threads > 1 or "threads" in swept else {}
             words = [solver or "default", *_assignments(shown), *([device] if device != "cpu" else [])]
-        yield Config(
-            label=" ".join(words),
-            position=next(positions),
-            solver=solver,
-            params=params,
-            threads=threads,
-            device=device,
-        )
+        yield {"label": " ".join(words), "solver": solver, "params": params, "threads": threads, "device": device}
 
 
 def _assignments(params: dict[str, Any]) -> list[str]:

@@ -33,7 +33,7 @@ def queue_run(backend: Backend, *, request: NewRun) -> int:
     config = SweptConfig(**request.model_dump(include=set(SweptConfig.model_fields)))
     with backend.database.write() as session:
         instances = [require(session, Instance, request.instance_id)]
-        configs = spell_out([config], instances=instances)
+        configs = spell_out(session, [config], instances=instances)
         runs = plan_runs(
             backend.settings, instances=instances, configs=configs, seeds=[request.seed or 0], rules=request
         )
@@ -95,8 +95,7 @@ def extend_experiment(backend: Backend, *, experiment_id: int, extension: Extens
         seeds = list(dict.fromkeys([*experiment.seeds, *(extension.seeds or ())]))
         configs = len(experiment.configs) + count_configs(extension.configs or ())
         check_size(backend.settings, instances=len(instances), configs=configs, seeds=len(seeds))
-        taken = experiments.positions(session, experiment=experiment)
-        added = spell_out(extension.configs or (), instances=instances, taken=taken)
+        added = spell_out(session, extension.configs or (), instances=instances, after=experiment)
         experiment.instance_ids = [instance.id for instance in instances]
         experiment.configs, experiment.seeds = [*experiment.configs, *map(dict, added)], seeds
         runs = [
@@ -119,7 +118,7 @@ def _plan(backend: Backend, session: Session, request: NewExperiment) -> _Plan:
         name=request.name or f"{instances[0].name}{others}",
         notes=request.notes or "",
         instance_ids=[instance.id for instance in instances],
-        configs=spell_out(given, instances=instances),
+        configs=spell_out(session, given, instances=instances),
         seeds=seeds,
         **request.model_dump(include=set(_STOP_RULES)),
     )

@@ -20,6 +20,7 @@ _COPIED = (
     "stop_reason",
     "seed",
     "position",
+    "style",
     "solver",
     "params",
     "threads",

@@ -64,7 +64,7 @@ def show_runs(backend: Backend, session: Session, runs: Sequence[Run]) -> list[r
             "cost": run.facts.get("cost"),
             "worker": run.worker_name,
             "command": None if run.imported else _command(run),
-            **style_of(run.position)._asdict(),
+            **style_of(run.style)._asdict(),
             **(_latest(backend, session, run) if run.status == "running" else {}),
         }
         shown.append(run_schemas.Run.model_validate(vars(run) | fields))
@@ -86,7 +86,7 @@ def show_experiments(
             "status": _status(tally),
             "instance_ids": ids,
             "instances": [{"id": instance_id, "name": names[instance_id]} for instance_id in ids],
-            "configs": [config | style_of(config["position"])._asdict() for config in experiment.configs],
+            "configs": [config | style_of(config["style"])._asdict() for config in experiment.configs],
             "runs": runs,
             "counts": tally,
             "progress": (runs - tally["queued"] - tally["running"] + outlook.runs_part_done) / runs if runs else 1.0,
