@@ -69,23 +69,23 @@ the target is at most 2: {verdict(max(ratios) <= 2)}."""
 
 
 def _threads(quick: bool) -> str:
-    problem, limit, pairs = gset("G55"), 0.1 if quick else 1, 1 if quick else 9
+    problem, iterations, pairs = gset("G55"), 10**6 if quick else 20 * 10**6, 1 if quick else 7
 
     def searches(threads: int) -> float:
         walkers = [_walker("G55", "one-flip", 10**9) for _ in range(threads)]
-        iterations, began = round(limit * V100_RATE), time.perf_counter()
+        began = time.perf_counter()
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(advance, walkers, [iterations] * threads))
-        return threads * iterations / (time.perf_counter() - began)
+            list(pool.map(advance, walkers, [iterations // threads] * threads))
+        return iterations / (time.perf_counter() - began)
 
     def whole_run(solver: str, params: dict[str, Any], threads: int) -> float:
-        result = solve(problem, solver, {"local_search": "one-flip", **params}, threads=threads, time_limit=limit)
+        result = solve(problem, solver, {"local_search": "one-flip", **params}, threads=threads, max_steps=iterations)
         return result.steps / result.elapsed
 
     subjects: dict[str, Callable[[int], float]] = {
         "The tabu search alone": searches,
         "LPI": partial(whole_run, "lpi", {"population": 400}),
-        "GES": partial(whole_run, "ges", {}),
+        "GES": partial(whole_run, "ges", {"members": 2}),
     }
     rows = []
     for title, rate in subjects.items():
@@ -94,9 +94,9 @@ def _threads(quick: bool) -> str:
         rows.append((title, f"{one:.1f}", f"{two:.1f}", f"{ratio:.2f}", verdict(ratio >= 1.8)))
     return f"""### Two threads
 
-Million one-flip iterations a second on G55, as medians of {pairs} pairs of runs of about {limit} s. The searches \
-alone share nothing, so their ratio is what the machine allows. LPI has 400 individuals; its crossovers take time but \
-count no iterations.
+Million one-flip iterations a second on G55, as medians of {pairs} pairs of runs. Both runs of a pair do the same \
+work: {iterations:,} iterations, with 400 individuals in LPI and two members in GES. The searches alone share nothing, \
+so their ratio is what the machine allows. LPI's crossovers take time but count no iterations.
 
 {table(["", "One thread", "Two threads", "Ratio", "At least 1.8"], rows)}"""
 
