@@ -61,13 +61,10 @@ def run(quick: bool) -> str:
         [name, f"{seconds * 1000:.0f} ms", f"{size / 1000:.0f} kB", f"{large[name][0] * 1000:.0f} ms"]
         for name, (seconds, size) in small.items()
     ]
-    within = all(seconds < 1 and size < 500_000 for seconds, size in small.values())
     growth = max(large[name][0] / seconds for name, (seconds, _) in small.items())
-    verdicts = {True: "met", False: "not met"}
     return (
         "Synthetic runs of 1,000 points, from traces in memory to JSON text, best of three. "
         f"Each figure is the worse of two shapes: {'; '.join(SHAPES)}.\n\n"
         + table(["Answer", f"{few:,} runs", "Size", f"{many:,} runs"], rows)
-        + f"\n\n- Under 1 s and 500 kB at {few:,} runs: {verdicts[within]}."
-        + f"\n- At most ten times the cost at {many:,} runs: {verdicts[growth <= 10]} (at worst {growth:.1f} times)."
+        + f"\n\nTen times the runs take at worst {growth:.1f} times as long. The targets apply to whole requests, below."
     )

@@ -4,11 +4,13 @@ import statistics
 import tempfile
 import time
 import typing
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+from httpx import Response
 from sqlalchemy import insert, select
 
 from benchmarks.common import table
@@ -19,7 +21,7 @@ from flipbench_backend.store.encoding import TraceArrays, pack_trace
 from flipbench_backend.store.models import Run, Trace
 from tests.service.processes import Server
 
-INSTANCES, THREADS, REPEATS = 5, (1, 2, 4, 8), 3
+INSTANCES, THREADS, REPEATS = 5, (1, 2, 4, 8), 5
 VIEWS = (*(f"figures/{kind}" for kind in typing.get_args(FigureKind)), "summary")
 LISTS = (
     "/runs",
@@ -39,11 +41,11 @@ def run(quick: bool) -> str:
         queueing, spread = _queue(server, ids, runs)
         _, single = _queue(server, ids[:1], runs)
         _finish_runs(server, points)
-        few, on_one = _views(server, spread), _views(server, single)
         _, large = _queue(server, ids, 10 * runs)
         waiting = {path: _fetch(server, path)[0] for path in LISTS}
         _finish_runs(server, points)
-        many, lists = _views(server, large), {path: _fetch(server, path)[0] for path in LISTS}
+        on_one, few, many = _views(server, single, spread, large)
+        lists = {path: _fetch(server, path)[0] for path in LISTS}
         upload, pauses = _answers_during_upload(server, edges)
 
     slowest, largest = np.max([*few.values(), *on_one.values()], axis=0)
@@ -80,14 +82,24 @@ def _cost(seconds: float, size: int) -> str:
     return f"{1000 * seconds:.0f} ms, {size / 1000:.0f} kB"
 
 
-def _fetch(server: Server, path: str) -> tuple[float, int]:
+def _measured(responses: Sequence[Response]) -> tuple[float, int]:
     """Seconds and bytes."""
-    responses = [server.api.get(path).raise_for_status() for _ in range(REPEATS)]
     return statistics.median(response.elapsed.total_seconds() for response in responses), len(responses[0].content)
 
 
-def _views(server: Server, experiment_id: int) -> dict[str, tuple[float, int]]:
-    return {view: _fetch(server, f"/experiments/{experiment_id}/{view}") for view in VIEWS}
+def _fetch(server: Server, path: str) -> tuple[float, int]:
+    return _measured([server.api.get(path).raise_for_status() for _ in range(REPEATS)])
+
+
+def _views(server: Server, *experiment_ids: int) -> list[dict[str, tuple[float, int]]]:
+    """Seconds and bytes of each view. The experiments take turns, so that a slow spell of the machine hits all."""
+    costs: list[dict[str, tuple[float, int]]] = [{} for _ in experiment_ids]
+    for view in VIEWS:
+        paths = [f"/experiments/{experiment_id}/{view}" for experiment_id in experiment_ids]
+        rounds = [[server.api.get(path).raise_for_status() for path in paths] for _ in range(REPEATS)]
+        for own, responses in zip(costs, zip(*rounds, strict=True), strict=True):
+            own[view] = _measured(responses)
+    return costs
 
 
 def _queue(server: Server, instance_ids: list[int], runs: int) -> tuple[float, int]:
