@@ -66,5 +66,5 @@ def run(quick: bool) -> str:
         "Synthetic runs of 1,000 points, from traces in memory to JSON text, best of three. "
         f"Each figure is the worse of two shapes: {'; '.join(SHAPES)}.\n\n"
         + table(["Answer", f"{few:,} runs", "Size", f"{many:,} runs"], rows)
-        + f"\n\nTen times the runs take at worst {growth:.1f} times as long. The targets apply to whole requests, below."
+        + f"\n\nTen times the runs take up to {growth:.1f} times as long. The targets are for whole requests, below."
     )
