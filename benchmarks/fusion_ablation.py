@@ -2,7 +2,7 @@
 
 from benchmarks.common import best_known, gset, median_best, solve, table
 
-SWITCHES = ("reduction", "resampling", "recombination", "contraction", "reheating")
+SWITCHES = ("reduction", "local_temperatures", "resampling", "recombination", "contraction", "reheating")
 GRAPHS = ("G63", "G70", "G81", "sg3dl141000")
 
 

@@ -22,6 +22,9 @@ class Fusion(Solver):
     devices: ClassVar[tuple[Device, ...]] = ("cpu", "cuda")
 
     reduction: bool = Field(True, description="Remove vertices exactly beforehand, and solve components apart.")
+    local_temperatures: bool = Field(
+        True, description="Keep hubs and heavy vertices warmer, so that all freeze together."
+    )
     resampling: bool = Field(True, description="During an anneal, replace the worst replicas with the best.")
     recombination: bool = Field(True, description="After an anneal, fuse the replicas into one better solution.")
     contraction: bool = Field(True, description="Solve the small graph of what several elites disagree on.")

@@ -1,6 +1,7 @@
 """One anneal of a graph's replicas, with resampling on the way down."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from flipbench.problems.base import Array, Bits
 from flipbench.solvers.fusion.cut import Cut, order_of
 from flipbench.solvers.fusion.replicas import Placement, Replicas, cpu_replicas
 from flipbench.solvers.fusion.scales import measure
-from flipbench.solvers.fusion.thresholds import TABLE_SIZE, Ramp
+from flipbench.solvers.fusion.thresholds import Ramp
 from flipbench.solvers.search import Search
 
 MOST_RESAMPLINGS = 200
@@ -40,6 +41,8 @@ class Schedule(NamedTuple):
     hot: float
     cold: float
     resample: bool
+    local: bool
+    """Whether each vertex has its own temperature."""
 
 
 class Annealer:
@@ -56,7 +59,7 @@ class Annealer:
         size = order_of(self.cut)
         base, free = start or (np.zeros(size, np.int8), np.ones(size, np.int8))
         replicas = self._new_replicas(base, free, task.random)
-        stages = 1
+        cool, stages = partial(self._cool, task, replicas, schedule.local), 1
         if schedule.resample:
             stage_sweeps = max(SWEEPS_PER_RESAMPLING, WORK_PER_RESAMPLING // self.sweep_work)
             stages = max(1, min(MOST_RESAMPLINGS, schedule.sweeps // stage_sweeps))
@@ -65,15 +68,14 @@ class Annealer:
             if stage:
                 _resample(replicas)
             top = schedule.hot - stage * fall
-            self._cool(task, replicas, top, top - fall, schedule.sweeps // stages)
-        self._cool(task, replicas, schedule.cold, 0.0, 2 + int(schedule.sweeps * FREEZING_SHARE))
-        self._cool(task, replicas, 0.0, 0.0, 2)
+            cool(top, top - fall, schedule.sweeps // stages)
+        cool(schedule.cold, 0.0, 2 + int(schedule.sweeps * FREEZING_SHARE))
+        cool(0.0, 0.0, 2)
         task.work += self.sweep_work * (stages + 4)
         return replicas.collect(np.argsort(-replicas.merits(), kind="stable")[:LANES])
 
-    def _cool(self, task: Task, replicas: Replicas, top: float, bottom: float, sweeps: int) -> None:
-        hold = 1 + 4 * TABLE_SIZE // self.sweep_work  # On small graphs a new table costs more than a sweep.
-        ramp = Ramp(top * self._temperature, (bottom - top) * self._temperature / sweeps, hold)
+    def _cool(self, task: Task, replicas: Replicas, local: bool, top: float, bottom: float, sweeps: int) -> None:
+        ramp = Ramp(top * self._temperature, (bottom - top) * self._temperature / sweeps, local)
         done = 0
         for count in task.search.slices(self._pace, sweeps, steps_each=1):
             replicas.sweep(ramp, done, count)

@@ -11,6 +11,7 @@ from flipbench.solvers.fusion import cuda_kernels as kernels
 from flipbench.solvers.fusion.cuda_replicas import coloured_graph
 from flipbench.solvers.fusion.cut import as_cut
 from flipbench.solvers.fusion.scales import measure
+from flipbench.solvers.fusion.thresholds import Ramp
 
 SIMULATOR_PARAMS = {"reduction": False, "sweeps": 4}
 
@@ -22,7 +23,7 @@ def variants() -> Iterator[Variant]:
     graph, _ = _sample("int32")
     sides, column, indices = np.zeros((1, 1), np.int8), np.zeros(1, np.int8), np.zeros(1, np.int64)
     yield Variant(kernels.start_replicas, "any", (column, column, _KEY, sides))
-    yield Variant(kernels.sweep_replicas, "any", (graph, sides, 1, 1.0, 0.0, 0, 1, _KEY))
+    yield Variant(kernels.sweep_replicas, "any", (graph, sides, 1, Ramp(1.0, 0.0, True), 0, 1, _KEY))
     yield Variant(kernels.partial_merits, "any", (graph, sides, np.zeros((1, 1), np.int64)))
     yield Variant(kernels.copy_replicas, "any", (sides, indices))
     yield Variant(kernels.pack_replicas, "any", (sides, indices, np.zeros(1, np.uint64)))
@@ -51,14 +52,12 @@ def _compare(gpu: Gpu, graph: kernels.ColouredGraph, temperature: float) -> Iter
     expected = base[:, None] ^ (free[:, None] & (_words(0, size, replicas) >> np.uint64(63)).astype(np.int8))
     yield Comparison("start_replicas", gpu.download(sides), expected.copy())
 
-    slope = -temperature / 3
-    gpu.launch(
-        kernels.sweep_replicas, _BLOCKS, _WIDTH * _ROWS, on_device, sides, _WIDTH, temperature, slope, 1, 2, _KEY
-    )
+    ramp = Ramp(temperature, -temperature / 3, local=True)
+    gpu.launch(kernels.sweep_replicas, _BLOCKS, _WIDTH * _ROWS, on_device, sides, _WIDTH, ramp, 1, 2, _KEY)
     for number in (1, 2):
         chances = ((_words(number, size, replicas) >> np.uint64(41)) + 0.5) / 2**23
         for vertex in graph.by_colour:
-            thresholds = (temperature + slope * number) * np.log(chances[vertex])
+            thresholds = (ramp.start + ramp.slope * number) * graph.heats[vertex] * np.log(chances[vertex])
             expected[vertex] ^= _gains(matrix, expected)[vertex] >= thresholds
     yield Comparison("sweep_replicas", gpu.download(sides), expected.copy())
 

@@ -10,6 +10,7 @@ from flipbench.gpu.launch import cuda_kernel
 from flipbench.operators.jit import inline
 from flipbench.operators.random import GOLDEN, mix
 from flipbench.problems.base import Array
+from flipbench.solvers.fusion.thresholds import Ramp
 
 
 class ColouredGraph(NamedTuple):
@@ -19,6 +20,8 @@ class ColouredGraph(NamedTuple):
     """uint32[2m]"""
     weights: Array
     """int32[2m], in lane units."""
+    heats: Array
+    """float32[n]: each vertex's own temperature over the graph's."""
     by_colour: Array
     """int64[n]: the vertices, colour by colour. No two of one colour are adjacent."""
     colour_starts: Array
@@ -59,7 +62,7 @@ def start_replicas(base: Array, free: Array, key: np.uint64, sides: Array) -> No
 
 @cuda_kernel
 def sweep_replicas(
-    graph: ColouredGraph, sides: Array, width: int, start: float, slope: float, first: int, count: int, key: np.uint64
+    graph: ColouredGraph, sides: Array, width: int, ramp: Ramp, first: int, count: int, key: np.uint64
 ) -> None:
     """A block owns `width` replicas, which no other block reads. Within a colour, a thread owns one replica's cells
     of every few vertices, and reads only those and cells of other colours. A barrier ends each colour.
@@ -72,7 +75,8 @@ def sweep_replicas(
             for place in range(graph.colour_starts[colour] + row, graph.colour_starts[colour + 1], rows):
                 vertex = graph.by_colour[place]
                 word = random_word(key, (number * size + vertex) * replicas + replica)
-                if _gain(graph, sides, vertex, replica) >= threshold(word, start + slope * number):
+                temperature = (ramp.start + ramp.slope * number) * (graph.heats[vertex] if ramp.local else 1.0)
+                if _gain(graph, sides, vertex, replica) >= threshold(word, temperature):
                     sides[vertex, replica] ^= 1
             cuda.syncthreads()
 

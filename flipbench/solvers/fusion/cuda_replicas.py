@@ -11,7 +11,7 @@ from flipbench.solvers.fusion.cut import Cut, order_of
 from flipbench.solvers.fusion.layout import colour
 from flipbench.solvers.fusion.replicas import ReplicaFactory
 from flipbench.solvers.fusion.scales import Scales
-from flipbench.solvers.fusion.thresholds import Ramp
+from flipbench.solvers.fusion.thresholds import LEVELS_AN_OCTAVE, Ramp
 
 WARP = 32
 ROWS = 16
@@ -22,7 +22,8 @@ def coloured_graph(cut: Cut, scales: Scales) -> kernels.ColouredGraph:
     colours = colour(cut)
     weights = np.rint(cut.weights / scales.unit).astype(np.int32)
     by_colour = np.lexsort((np.diff(cut.starts), colours))
-    return kernels.ColouredGraph(cut.starts, cut.neighbours, weights, by_colour, np.cumsum(np.bincount(colours)))
+    heats, colour_starts = np.exp2(scales.warmth / LEVELS_AN_OCTAVE).astype(np.float32), np.cumsum(np.bincount(colours))
+    return kernels.ColouredGraph(cut.starts, cut.neighbours, weights, heats, by_colour, colour_starts)
 
 
 def cuda_replicas(cut: Cut, scales: Scales, gpu: Gpu) -> tuple[ReplicaFactory, int]:
@@ -55,7 +56,7 @@ class CudaReplicas:
     def sweep(self, ramp: Ramp, first: int, count: int) -> None:
         if first == 0:  # Once a ramp, so that the numbers do not depend on where slices fall.
             self._key = self._random.integers(2**64, dtype=np.uint64)
-        arguments = self._graph, self._sides, self._width, ramp.start, ramp.slope, first, count, self._key
+        arguments = self._graph, self._sides, self._width, ramp, first, count, self._key
         self._gpu.launch(kernels.sweep_replicas, self._blocks, self._width * self._rows, *arguments)
         self._gpu.wait()
 

@@ -14,7 +14,7 @@ from flipbench.operators.lanes import LANES
 from flipbench.operators.random import next_word
 from flipbench.problems.base import Array
 from flipbench.solvers.fusion.cut import ONE, Cut
-from flipbench.solvers.fusion.thresholds import Ramp, fill_thresholds, next_seed, table_offset
+from flipbench.solvers.fusion.thresholds import Ramp, level_of, next_seed, slice_in, window_at
 
 
 class DenseState(NamedTuple):
@@ -59,17 +59,15 @@ def move_to(matrix: Array, state: DenseState, replica: int, sides: Array) -> Non
 
 @kernel
 def dense_sweep(
-    matrix: Array, state: DenseState, table: Array, logarithms: Array, ramp: Ramp, first: int, count: int, random: Array
+    matrix: Array, state: DenseState, tables: Array, ramp: Ramp, first: int, count: int, random: Array
 ) -> None:
     size, width = matrix.shape
     for number in range(first, first + count):
-        if number % ramp.hold == 0:
-            fill_thresholds(table, logarithms, ramp.start + ramp.slope * number, -min(np.iinfo(table.dtype).max, 2**30))
-        seed = next_word(random)
+        window, seed = window_at(tables, level_of(ramp, number), next_word(random)), next_word(random)
         for replica in range(len(state.sides)):
             for block in range(width // LANES):
                 seed = next_seed(seed)
-                thresholds = lanes.load(table, table_offset(seed))
+                thresholds = lanes.load(tables, slice_in(window, seed))
                 untested = ~np.uint64(0) >> np.uint64(max(0, (block + 1) * LANES - size))
                 while True:
                     pulls = lanes.load(state.pulls, replica * width + block * LANES)

@@ -15,7 +15,7 @@ FIRST_SWEEPS = 16
 GROWTH = 1 / 100
 """An anneal takes this share of all the work so far, so anneals lengthen for as long as the run lasts."""
 EARLY_SWEEPS = 400
-"""Up to this length they grow much faster: fusing poor solutions is wasted effort."""
+"""Up to this usual length they grow much faster: fusing poor solutions is wasted effort."""
 PATIENCE = 100
 """Rounds of the usual length without a better elite after which the pool counts as converged."""
 CLIMBING_SWEEPS = 8
@@ -71,7 +71,8 @@ class Evolution:
     def _make_child(self, task: Task, move: Move) -> Child:
         params, cut = self._params, self._annealer.cut
         hot = params.hot * move.heat
-        schedule = Schedule(params.sweeps or self._sweeps(move), hot, min(hot, params.cold), params.resampling)
+        sweeps, local = params.sweeps or self._sweeps(move), move.local and params.local_temperatures
+        schedule = Schedule(sweeps, hot, min(hot, params.cold), params.resampling, local)
         sides = move.make(task, Setting(params, self._annealer, self._elites, schedule))
         climb(cut, sides, CLIMBING_SWEEPS)  # Lanes may have rounded the weights.
         task.search.advance(1, children=1)
@@ -80,7 +81,8 @@ class Evolution:
 
     def _sweeps(self, move: Move) -> int:
         so_far = self.work / self._annealer.sweep_work
-        return int(max(FIRST_SWEEPS, min(so_far, EARLY_SWEEPS), so_far * GROWTH * move.length))
+        usual = max(EARLY_SWEEPS, so_far * GROWTH)
+        return int(max(FIRST_SWEEPS, min(so_far, usual * move.length)))
 
     def _renew(self) -> None:
         """A converged pool first meets the champions of earlier pools. When that too is spent, a new one starts."""

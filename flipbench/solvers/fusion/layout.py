@@ -16,7 +16,7 @@ class Layout(NamedTuple):
     """
 
     runs: Array
-    """int64[runs, 5]: first vertex, last vertex + 1, first edge, degree and lane bytes of vertices that are alike."""
+    """int64[runs, 6]: first vertex, last vertex + 1, first edge, degree, lane bytes and warmth of like vertices."""
     neighbours: Array
     """uint32[edges], each list padded to an even length."""
     words: Array
@@ -28,8 +28,8 @@ class Layout(NamedTuple):
 def arrange(cut: Cut, scales: Scales) -> tuple[Layout, Array]:
     """The layout, and the vertex at each of its places."""
     colours = colour(cut)
-    order = np.lexsort((np.diff(cut.starts), scales.lane_bytes, colours))
-    return _lay_out(cut, scales.unit, order, colours, scales.lane_bytes), order
+    order = np.lexsort((scales.warmth, (np.diff(cut.starts) + 1) // 2, scales.lane_bytes, colours))
+    return _lay_out(cut, scales, order, colours), order
 
 
 def colour(cut: Cut) -> Array:
@@ -50,24 +50,25 @@ def _greedy_colours(cut: Cut, order: Array) -> Array:
 
 
 @allocating_kernel
-def _lay_out(cut: Cut, unit: float, order: Array, colours: Array, lane_bytes: Array) -> Layout:
+def _lay_out(cut: Cut, scales: Scales, order: Array, colours: Array) -> Layout:
     size = len(order)
     position = np.empty(size, np.uint32)
     for k in range(size):
         position[order[k]] = k
-    runs, pulls = np.empty((size, 5), np.int64), np.empty(size, np.int32)
+    runs, pulls = np.empty((size, 6), np.int64), np.empty(size, np.int32)
     neighbours, words = np.zeros(len(cut.neighbours) + size, np.uint32), np.zeros(len(cut.neighbours) + size, np.int32)
     run, filled = -1, 0
     for k in range(size):
         i = order[k]
-        degree, width = (cut.starts[i + 1] - cut.starts[i] + 1) & ~1, lane_bytes[i]
-        if k == 0 or degree != runs[run, 3] or width != runs[run, 4] or colours[i] != colours[order[k - 1]]:
+        degree, width, warmth = (cut.starts[i + 1] - cut.starts[i] + 1) & ~1, scales.lane_bytes[i], scales.warmth[i]
+        alike = k > 0 and degree == runs[run, 3] and width == runs[run, 4] and warmth == runs[run, 5]
+        if not alike or colours[i] != colours[order[k - 1]]:
             run += 1
-            runs[run, 0], runs[run, 2], runs[run, 3], runs[run, 4] = k, filled, degree, width
+            runs[run, 0], runs[run, 2], runs[run, 3], runs[run, 4], runs[run, 5] = k, filled, degree, width, warmth
         runs[run, 1] = k + 1
         pull = 0
         for edge in range(cut.starts[i], cut.starts[i + 1]):
-            weight, slot = round(cut.weights[edge] / unit), filled + edge - cut.starts[i]
+            weight, slot = round(cut.weights[edge] / scales.unit), filled + edge - cut.starts[i]
             neighbours[slot], words[slot] = position[cut.neighbours[edge]], _repeated(-2 * weight, width)
             pull += weight
         pulls[k] = _repeated(pull, width)

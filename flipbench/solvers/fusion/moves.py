@@ -15,7 +15,7 @@ from flipbench.solvers.fusion.recombination import FEWEST_SWEEPS, fuse
 GROUP = 8
 POLISHED_REPLICAS = 12
 NEAREST_MATES = 4
-CORE_HEAT = 1.35
+CORE_HEAT = 1.15
 """Blocks are coupled less evenly than vertices, so their anneal starts hotter."""
 
 
@@ -29,7 +29,9 @@ class Setting(NamedTuple):
 
     @property
     def core_schedule(self) -> Schedule:
-        return Schedule(FEWEST_SWEEPS, self.params.hot * CORE_HEAT, self.params.cold, resample=False)
+        return self.schedule._replace(
+            sweeps=FEWEST_SWEEPS, hot=self.params.hot * CORE_HEAT, cold=self.params.cold, resample=False
+        )
 
 
 class Move(NamedTuple):
@@ -39,14 +41,19 @@ class Move(NamedTuple):
     length: float
     """Its sweeps, as a multiple of the current anneal length."""
     elites_needed: int = 0
+    local: bool = True
+    """Some moves keep one temperature for all vertices, which does better under strong fields."""
 
 
 def enabled_moves(params: Fusion) -> list[Move]:
-    moves = [Move(restart, 0.9, 1), Move(restart, 1.2, 4), Move(restart, 1.0, 1 / 8)]
+    """They are first tried in this order."""
+    moves = [Move(restart, 0.9, 1)]
     if params.recombination:
-        moves += [Move(blend, 1.15, 1 / 4)]
+        moves += [Move(blend, 1.15, 1)]
+    moves += [Move(restart, 1.2, 4), Move(restart, 1.0, 1 / 2, local=False)]
     if params.reheating:
-        moves += [Move(reheat, 0.5, 1, 1), Move(reheat, 0.65, 2, 1), Move(cross, 0.5, 1 / 2, 4), Move(cross, 0.7, 1, 4)]
+        moves += [Move(reheat, 0.5, 1, 1), Move(reheat, 0.65, 3, 1), Move(cross, 0.5, 1 / 2, 4), Move(cross, 0.7, 2, 4)]
+        moves += [Move(reheat, 0.55, 1, 1, local=False)]
     if params.contraction:
         moves += [Move(fuse_elites, 1.1, 1 / 2, 2)]
     return moves
@@ -58,7 +65,7 @@ def restart(task: Task, setting: Setting) -> Bits:
 
 
 def blend(task: Task, setting: Setting) -> Bits:
-    """Anneal briefly without resampling, so that the replicas stay independent, and fuse them all, eight at a time."""
+    """Anneal without resampling, so that the replicas stay independent, and fuse them all, eight at a time."""
     schedule = setting.schedule._replace(resample=False)
     bits, ranked = setting.annealer.anneal(task, schedule)
     cut, groups = setting.annealer.cut, max(1, len(ranked) // GROUP)

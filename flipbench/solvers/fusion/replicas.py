@@ -14,7 +14,7 @@ from flipbench.solvers.fusion import dense_sweeps, sweeps
 from flipbench.solvers.fusion.cut import Cut, order_of
 from flipbench.solvers.fusion.layout import Layout, arrange
 from flipbench.solvers.fusion.scales import Scales
-from flipbench.solvers.fusion.thresholds import LOGARITHMS, Ramp, new_thresholds
+from flipbench.solvers.fusion.thresholds import THRESHOLDS, Ramp
 
 DENSE_REPLICAS = 8
 
@@ -63,14 +63,14 @@ class SparseReplicas:
         self._layout, self._order = layout, order
         noise = random.bit_generator.random_raw(len(order))
         self._bits = (-base[order].astype(np.uint64)) ^ (noise * free[order].astype(np.uint64))
-        self._tables, self._state = new_thresholds(), new_state(random)
+        self._state = new_state(random)
 
     def sweep(self, ramp: Ramp, first: int, count: int) -> None:
-        sweeps.sweep(self._layout, self._bits, self._tables, ramp, first, count, self._state)
+        sweeps.sweep(self._layout, self._bits, THRESHOLDS, ramp, first, count, self._state)
 
     def merits(self) -> Array:
         merits = np.zeros(LANES, np.int64)
-        sweeps.add_merits(self._layout, self._bits, self._tables, merits)
+        sweeps.add_merits(self._layout, self._bits, THRESHOLDS, merits)
         return merits
 
     def copy(self, sources: Array, targets: Array) -> None:
@@ -87,7 +87,7 @@ class DenseReplicas:
         self, matrix: Array, resting_pulls: Array, base: Bits, free: Bits, random: np.random.Generator
     ) -> None:
         self._matrix, self._random = matrix, new_state(random)
-        self._table = np.zeros(len(LOGARITHMS), resting_pulls.dtype)
+        self._tables = THRESHOLDS.middle if resting_pulls.dtype == np.int16 else THRESHOLDS.wide
         sides = np.zeros((DENSE_REPLICAS, len(resting_pulls) // LANES), np.uint64)
         self._state = dense_sweeps.DenseState(sides, np.tile(resting_pulls, (DENSE_REPLICAS, 1)))
         for replica in range(DENSE_REPLICAS):
@@ -97,7 +97,7 @@ class DenseReplicas:
                 self.copy(np.zeros(DENSE_REPLICAS, int), np.arange(DENSE_REPLICAS))
 
     def sweep(self, ramp: Ramp, first: int, count: int) -> None:
-        dense_sweeps.dense_sweep(self._matrix, self._state, self._table, LOGARITHMS, ramp, first, count, self._random)
+        dense_sweeps.dense_sweep(self._matrix, self._state, self._tables, ramp, first, count, self._random)
 
     def merits(self) -> Array:
         return np.where(self._sides(), self._state.pulls, -self._state.pulls).sum(axis=1, dtype=np.int64)

@@ -10,7 +10,7 @@ from flipbench.operators.jit import inline, kernel
 from flipbench.operators.random import next_word
 from flipbench.problems.base import Array
 from flipbench.solvers.fusion.layout import Layout
-from flipbench.solvers.fusion.thresholds import Ramp, Thresholds, fill_thresholds, next_seed, table_offset
+from flipbench.solvers.fusion.thresholds import Ramp, Thresholds, level_of, next_seed, slice_in, window_at
 
 
 @inline
@@ -25,12 +25,12 @@ def _gains(layout: Layout, bits: Array, vertex: np.uint64, edge: np.uint64, stop
 
 
 @inline
-def _sweep_run(layout: Layout, run: int, bits: Array, table: Array, seed: np.uint64) -> np.uint64:
+def _sweep_run(layout: Layout, run: int, bits: Array, tables: Array, window: np.uint64, seed: np.uint64) -> np.uint64:
     edge, degree = np.uint64(layout.runs[run, 2]), np.uint64(layout.runs[run, 3])
     for vertex in range(np.uint64(layout.runs[run, 0]), np.uint64(layout.runs[run, 1])):
         seed = next_seed(seed)
-        gains = _gains(layout, bits, vertex, edge, edge + degree, table)
-        bits[vertex] ^= lanes.at_least(gains, lanes.load(table, table_offset(seed)))
+        gains = _gains(layout, bits, vertex, edge, edge + degree, tables)
+        bits[vertex] ^= lanes.at_least(gains, lanes.load(tables, slice_in(window, seed)))
         edge += degree
     return seed
 
@@ -38,26 +38,16 @@ def _sweep_run(layout: Layout, run: int, bits: Array, table: Array, seed: np.uin
 @kernel
 def sweep(layout: Layout, bits: Array, tables: Thresholds, ramp: Ramp, first: int, count: int, state: Array) -> None:
     """Make `count` Metropolis sweeps of a ramp, from its sweep number `first` on."""
-    widths = 0
-    for run in range(len(layout.runs)):
-        widths |= layout.runs[run, 4]
     for number in range(first, first + count):
-        if number % ramp.hold == 0:
-            temperature = ramp.start + ramp.slope * number
-            if widths & 1:
-                fill_thresholds(tables.narrow, tables.logarithms, temperature, -127)
-            if widths & 2:
-                fill_thresholds(tables.middle, tables.logarithms, temperature, -32767)
-            if widths & 4:
-                fill_thresholds(tables.wide, tables.logarithms, temperature, -(2**30))
-        seed = next_word(state)
+        level, seed, choice = level_of(ramp, number), next_word(state), next_word(state)
         for run in range(len(layout.runs)):
+            own = level + ramp.local * layout.runs[run, 5]
             if layout.runs[run, 4] == 1:
-                seed = _sweep_run(layout, run, bits, tables.narrow, seed)
+                seed = _sweep_run(layout, run, bits, tables.narrow, window_at(tables.narrow, own, choice), seed)
             elif layout.runs[run, 4] == 2:
-                seed = _sweep_run(layout, run, bits, tables.middle, seed)
+                seed = _sweep_run(layout, run, bits, tables.middle, window_at(tables.middle, own, choice), seed)
             else:
-                seed = _sweep_run(layout, run, bits, tables.wide, seed)
+                seed = _sweep_run(layout, run, bits, tables.wide, window_at(tables.wide, own, choice), seed)
 
 
 @inline

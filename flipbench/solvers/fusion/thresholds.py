@@ -1,5 +1,6 @@
-"""Metropolis tests without a logarithm: 64 thresholds are a slice, at a random offset, of one table."""
+"""Metropolis tests without a logarithm: 64 thresholds are a slice, at a random offset, of a table of T ln(u)."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,38 +9,53 @@ from flipbench.operators.jit import inline
 from flipbench.operators.lanes import LANES
 from flipbench.problems.base import Array
 
-TABLE_BITS = 12
-TABLE_SIZE = 1 << TABLE_BITS
-_SAMPLE = (np.random.default_rng(0).permutation(TABLE_SIZE) + 0.5) / TABLE_SIZE
-LOGARITHMS = np.log(np.concatenate([_SAMPLE, _SAMPLE[:LANES]])).astype(np.float32)
+LEVELS_AN_OCTAVE = 16
+
+_WINDOW_BITS, _WINDOWS = 9, 8
+"""A sweep reads one window of each table, so that many temperatures fit in the first-level cache together."""
+_ROW = (_WINDOWS << _WINDOW_BITS) + LANES
+_COLDEST = 1 / 16
+"""The temperature of level 0, in lane units. Its thresholds all round to 0."""
 _MULTIPLIER = np.uint64(0xD1342543DE82EF95)
 
 
 class Ramp(NamedTuple):
-    """Sweep k has the temperature start + slope * k, in lane units. It changes only every `hold` sweeps."""
+    """Sweep k has the temperature start + slope * k, in lane units."""
 
     start: float
     slope: float
-    hold: int
+    local: bool
+    """Whether a vertex is warmer than that by its own warmth."""
 
 
 class Thresholds(NamedTuple):
-    """T ln(u) for a shuffled, evenly spread sample of u, in each lane type. A flip needs at least that gain."""
+    """[level, sample] in each lane type: the gain that a flip needs."""
 
-    logarithms: Array
     narrow: Array
     middle: Array
     wide: Array
 
 
-def new_thresholds() -> Thresholds:
-    return Thresholds(LOGARITHMS, *(np.zeros(len(LOGARITHMS), dtype) for dtype in (np.int8, np.int16, np.int32)))
+def _logarithms() -> Array:
+    """ln(u) for an evenly spread sample of u, shuffled so that each window is evenly spread too."""
+    random, size = np.random.default_rng(0), _WINDOWS << _WINDOW_BITS
+    strata = random.permuted(np.arange(size).reshape(-1, _WINDOWS), axis=1)
+    return np.resize(np.log((random.permuted(strata, axis=0).T + 0.5) / size), _ROW).astype(np.float32)
+
+
+def _tables(dtype: type, lowest: int) -> Array:
+    logarithms, levels = _logarithms(), np.arange(LEVELS_AN_OCTAVE * round(math.log2(-lowest / _COLDEST)))
+    temperatures = (_COLDEST * 2 ** (levels / LEVELS_AN_OCTAVE)).astype(np.float32)
+    return np.array([np.maximum(temperature * logarithms, lowest).astype(dtype) for temperature in temperatures])
+
+
+THRESHOLDS = Thresholds(_tables(np.int8, -127), _tables(np.int16, -32767), _tables(np.int32, -(2**30)))
 
 
 @inline
-def fill_thresholds(table: Array, logarithms: Array, temperature: float, lowest: float) -> None:
-    for k in range(len(table)):
-        table[k] = np.int32(max(np.float32(temperature) * logarithms[k], np.float32(lowest)))
+def level_of(ramp: Ramp, number: int) -> int:
+    """The level nearest to a sweep's temperature. At 0 it is so low that no vertex's own warmth lifts it."""
+    return round(LEVELS_AN_OCTAVE * math.log2(max((ramp.start + ramp.slope * number) / _COLDEST, 1e-100)))
 
 
 @inline
@@ -49,5 +65,12 @@ def next_seed(seed: np.uint64) -> np.uint64:
 
 
 @inline
-def table_offset(seed: np.uint64) -> np.uint64:
-    return seed >> np.uint64(64 - TABLE_BITS)
+def window_at(tables: Array, level: int, choice: np.uint64) -> np.uint64:
+    """The flat index of a window in the table of the nearest level that there is."""
+    row = np.uint64(min(max(level, 0), len(tables) - 1))
+    return row * np.uint64(_ROW) + (choice % np.uint64(_WINDOWS) << np.uint64(_WINDOW_BITS))
+
+
+@inline
+def slice_in(window: np.uint64, seed: np.uint64) -> np.uint64:
+    return window + (seed >> np.uint64(64 - _WINDOW_BITS))

@@ -2,9 +2,11 @@ import os
 import subprocess
 import sys
 
+import networkx
 import numpy as np
 import pytest
 
+import flipbench
 from flipbench.errors import InputError
 from flipbench.formats import read
 from flipbench.problems import generators
@@ -14,7 +16,7 @@ from tests.reference import brute_force, random_quadratic, run_solver
 
 pytestmark = pytest.mark.xdist_group("fusion")
 
-SWITCHES = ["reduction", "resampling", "recombination", "contraction", "reheating"]
+SWITCHES = ["reduction", "local_temperatures", "resampling", "recombination", "contraction", "reheating"]
 PLAIN_ANNEALING = dict.fromkeys(SWITCHES, False)
 
 
@@ -33,6 +35,14 @@ def test_recombination_beats_plain_annealing_on_a_lattice():
     problem = generators.torus(70, 70)
     plain, fused = (run_solver(problem, "fusion", params, max_steps=5000).best for params in (PLAIN_ANNEALING, {}))
     assert fused > plain + 10
+
+
+def test_local_temperatures_beat_one_temperature_on_a_graph_with_hubs():
+    problem = flipbench.from_networkx(networkx.barabasi_albert_graph(3000, 4, seed=1))
+    one, local = (
+        run_solver(problem, "fusion", {"local_temperatures": on}, max_steps=2000).best for on in (False, True)
+    )
+    assert local > one + 10
 
 
 def test_a_graph_that_reduces_away_is_proved_optimal():

@@ -1,15 +1,17 @@
 import itertools
 
+import networkx
 import numpy as np
 import pytest
 
+import flipbench
 from flipbench.problems import generators
 from flipbench.problems.quadratic import Quadratic
 from flipbench.solvers.fusion import replicas as backends
 from flipbench.solvers.fusion.cut import as_cut, cut_weight, lane_of, order_of
 from flipbench.solvers.fusion.layout import arrange
-from flipbench.solvers.fusion.scales import measure
-from flipbench.solvers.fusion.thresholds import Ramp
+from flipbench.solvers.fusion.scales import Scales, measure
+from flipbench.solvers.fusion.thresholds import LEVELS_AN_OCTAVE, Ramp
 from tests.reference import random_quadratic
 
 pytestmark = pytest.mark.xdist_group("fusion")
@@ -57,7 +59,7 @@ def test_a_cold_sweep_matches_a_plain_one(case, dense, monkeypatch):
             edges = slice(cut.starts[vertex], cut.starts[vertex + 1])
             same = sides[cut.neighbours[edges]] == sides[vertex]
             sides[vertex] ^= np.where(same, cut.weights[edges], -cut.weights[edges]).sum() >= 0
-    replicas.sweep(Ramp(0.0, 0.0, 1), 0, 1)
+    replicas.sweep(Ramp(0.0, 0.0, local=True), 0, 1)
     assert np.array_equal(solutions(replicas), expected)
 
 
@@ -66,7 +68,7 @@ def test_a_cold_sweep_matches_a_plain_one(case, dense, monkeypatch):
 def test_merits_follow_the_cuts_through_sweeps_and_copies(case, dense, monkeypatch):
     cut = as_cut(EXACT_CASES[case].graph)
     scales, replicas = measure(cut), replicas_of(cut, dense, monkeypatch)
-    replicas.sweep(Ramp(scales.temperature / scales.unit, 0.0, 1), 0, 5)
+    replicas.sweep(Ramp(scales.temperature / scales.unit, 0.0, local=True), 0, 5)
     replicas.copy(np.array([7, 1]), np.array([0, 2]))
     found = solutions(replicas)
     weights = np.array([cut_weight(cut, sides) for sides in found])
@@ -82,6 +84,34 @@ def test_sweeps_sample_the_boltzmann_distribution(dense, monkeypatch):
     chances = np.exp((weights - weights.max()) / scales.temperature)
     samples = []
     while len(samples) < 8000:
-        replicas.sweep(Ramp(scales.temperature / scales.unit, 0.0, 1), 0, 10)
+        replicas.sweep(Ramp(scales.temperature / scales.unit, 0.0, local=False), 0, 10)
         samples += [cut_weight(cut, sides) for sides in solutions(replicas)]
     assert np.mean(samples) == pytest.approx(np.average(weights, weights=chances), abs=0.08 * scales.temperature)
+
+
+def test_warmth_follows_the_reaction_of_the_neighbours():
+    three_hubs = flipbench.from_networkx(networkx.complete_bipartite_graph(3, 40))
+    hub, leaf = 40 / np.sqrt(3), 3 / np.sqrt(40)
+    warmth = measure(as_cut(three_hubs.graph)).warmth / LEVELS_AN_OCTAVE
+    assert len(set(warmth[3:])) == 1
+    assert warmth[:3] - warmth[3] == pytest.approx([0.75 * np.log2(hub / leaf)] * 3, abs=0.2)
+
+
+@pytest.mark.parametrize("problem", [generators.torus(9, 8), wheel(40)])
+def test_like_vertices_share_a_temperature_and_so_does_a_lone_hub(problem):
+    assert len(set(measure(as_cut(problem.graph)).warmth)) == 1
+
+
+@pytest.mark.parametrize(("weight", "lane_bytes"), [(1, 1), (1000, 2), (10**6, 4)])
+def test_a_vertex_leaves_its_best_side_as_often_as_its_own_temperature_says(weight, lane_bytes):
+    """Lone edges, so the end that is visited first loses the edge's weight by flipping."""
+    heads, levels = 2 * np.arange(600), np.repeat(np.array([-16, 0, 16], np.int16), 400)
+    cut = as_cut(Quadratic("maxcut", "max", 1200, heads, heads + 1, np.ones(600, int)).graph)
+    layout, order = arrange(cut, Scales(1.0, cut.weights[0] / weight, np.full(1200, lane_bytes), levels))
+    best = (np.arange(1200) % 2).astype(np.int8)
+    replicas = backends.SparseReplicas(layout, order, best, 0 * best, np.random.default_rng(0))
+
+    replicas.sweep(Ramp(float(weight), 0.0, local=True), 0, 1)
+
+    flipped = np.array(solutions(replicas))[:, heads].reshape(64, 3, 200).mean(axis=(0, 2))
+    assert flipped == pytest.approx(np.exp([-2, -1, -0.5]), abs=0.025)
