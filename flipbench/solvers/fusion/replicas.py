@@ -53,9 +53,8 @@ def cpu_replicas(cut: Cut, scales: Scales) -> tuple[ReplicaFactory, int]:
     entry_type = np.dtype(integer_type(2 * round(largest_magnitude(cut.weights) / scales.unit)))
     matrix, resting_pulls = np.zeros((size, width), min(entry_type, pull_type)), np.zeros(width, pull_type)
     dense_sweeps.fill_matrix(cut, scales.unit, matrix, resting_pulls)
-    return partial(DenseReplicas, matrix, resting_pulls), DENSE_REPLICAS * size * (
-        8 + width * pull_type.itemsize // 400
-    )
+    sweep_work = DENSE_REPLICAS * size * (8 + width * pull_type.itemsize // 400)
+    return partial(DenseReplicas, matrix, resting_pulls, scales.freedom), sweep_work
 
 
 class SparseReplicas:
@@ -84,9 +83,10 @@ class SparseReplicas:
 
 class DenseReplicas:
     def __init__(
-        self, matrix: Array, resting_pulls: Array, base: Bits, free: Bits, random: np.random.Generator
+        self, matrix: Array, resting_pulls: Array, heat: float, base: Bits, free: Bits, random: np.random.Generator
     ) -> None:
-        self._matrix, self._random = matrix, new_state(random)
+        """All vertices have one local temperature, which is `heat` times the graph's."""
+        self._matrix, self._heat, self._random = matrix, heat, new_state(random)
         self._tables = THRESHOLDS.middle if resting_pulls.dtype == np.int16 else THRESHOLDS.wide
         sides = np.zeros((DENSE_REPLICAS, len(resting_pulls) // LANES), np.uint64)
         self._state = dense_sweeps.DenseState(sides, np.tile(resting_pulls, (DENSE_REPLICAS, 1)))
@@ -97,6 +97,8 @@ class DenseReplicas:
                 self.copy(np.zeros(DENSE_REPLICAS, int), np.arange(DENSE_REPLICAS))
 
     def sweep(self, ramp: Ramp, first: int, count: int) -> None:
+        if ramp.local:
+            ramp = ramp._replace(start=ramp.start * self._heat, slope=ramp.slope * self._heat)
         dense_sweeps.dense_sweep(self._matrix, self._state, self._tables, ramp, first, count, self._random)
 
     def merits(self) -> Array:

@@ -29,6 +29,9 @@ class Scales(NamedTuple):
     """For each vertex, 1, 2 or 4."""
     warmth: Array
     """int16[n]: by how many levels of thresholds each vertex is warmer than the graph."""
+    freedom: float
+    """The mean share of a vertex's squared weights outside its heaviest edge. On a dense graph that edge is the field,
+    and a strong field lowers the temperature at which the rest freezes."""
 
 
 def measure(cut: Cut) -> Scales:
@@ -43,7 +46,8 @@ def measure(cut: Cut) -> Scales:
         unit = max(unit, coarse if fine_enough else widest / _WIDE)
     reach = bounds / unit + (0 if unit == divisor else np.diff(cut.starts) / 2)
     lane_bytes = np.where(reach <= _NARROW, 1, np.where(reach <= _MIDDLE, 2, 4))
-    return Scales(float(spreads.mean() or divisor), unit, lane_bytes, _warmth(spreads, reactions))
+    freedom = float(np.mean((2 * spreads / np.maximum(norms, 1)) ** 2))
+    return Scales(float(spreads.mean() or divisor), unit, lane_bytes, _warmth(spreads, reactions), freedom)
 
 
 def _warmth(spreads: Array, reactions: Array) -> Array:

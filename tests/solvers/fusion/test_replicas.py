@@ -107,7 +107,7 @@ def test_a_vertex_leaves_its_best_side_as_often_as_its_own_temperature_says(weig
     """Lone edges, so the end that is visited first loses the edge's weight by flipping."""
     heads, levels = 2 * np.arange(600), np.repeat(np.array([-16, 0, 16], np.int16), 400)
     cut = as_cut(Quadratic("maxcut", "max", 1200, heads, heads + 1, np.ones(600, int)).graph)
-    layout, order = arrange(cut, Scales(1.0, cut.weights[0] / weight, np.full(1200, lane_bytes), levels))
+    layout, order = arrange(cut, Scales(1.0, cut.weights[0] / weight, np.full(1200, lane_bytes), levels, 1.0))
     best = (np.arange(1200) % 2).astype(np.int8)
     replicas = backends.SparseReplicas(layout, order, best, 0 * best, np.random.default_rng(0))
 
@@ -115,3 +115,13 @@ def test_a_vertex_leaves_its_best_side_as_often_as_its_own_temperature_says(weig
 
     flipped = np.array(solutions(replicas))[:, heads].reshape(64, 3, 200).mean(axis=(0, 2))
     assert flipped == pytest.approx(np.exp([-2, -1, -0.5]), abs=0.025)
+
+
+def test_a_field_as_strong_as_all_other_edges_halves_the_freedom():
+    heads, tails = np.triu_indices(101, 1)
+    plain, pinned = (
+        Quadratic("ising", "min", 101, heads, tails, np.ones(len(heads), int), linear=np.full(101, field))
+        for field in (0, 10)
+    )
+    assert measure(as_cut(plain.graph)).freedom == pytest.approx(0.99)
+    assert measure(as_cut(pinned.graph)).freedom == pytest.approx(0.5, abs=0.01)
