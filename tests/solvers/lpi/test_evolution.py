@@ -41,7 +41,8 @@ def test_the_step_budget_is_spent_exactly_wherever_slices_fall(monkeypatch, thre
 
 def test_islands_that_are_updated_on_several_threads_evolve_as_on_one():
     params = {"population": 200, "island_size": 100, "search_length": 0.25}
-    one, two = (run_solver(TORUS, "lpi", params, max_steps=120_000, threads=threads) for threads in (1, 2))
+    budget = 110_000  # five generations and a half; threads share the last steps, so only whole generations agree
+    one, two = (run_solver(TORUS, "lpi", params, max_steps=budget, threads=threads) for threads in (1, 2))
     curves = [[(row["within"], row["between"]) for row in run.details["diversity"]] for run in (one, two)]
     assert len(curves[0]) == 5 and curves[0] == curves[1]
 
