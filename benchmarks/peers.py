@@ -1,5 +1,6 @@
 """Other people's solvers, run on our problems. Building their models is off the clock, as reading ours is."""
 
+import math
 import time
 from typing import Any
 
@@ -11,6 +12,7 @@ from flipbench.problems.base import Number, Problem
 from flipbench.problems.quadratic import Quadratic
 
 PILOT_SECONDS = 0.3
+FAIR_SHARE = 0.8
 
 
 def dwave_annealing(problem: Problem, seconds: float, seed: int) -> tuple[Number, float]:
@@ -24,7 +26,11 @@ def dwave_annealing(problem: Problem, seconds: float, seed: int) -> tuple[Number
     sweeps = 25
     while (pilot := read(sweeps)[1]) < min(PILOT_SECONDS, seconds / 4):
         sweeps *= 4
-    samples, taken = read(max(1, round(sweeps * seconds / pilot)))
+    planned = max(1, round(sweeps * seconds / pilot))
+    samples, taken = read(planned)
+    while taken < FAIR_SHARE * seconds:  # on dense graphs most of a pilot is set-up, which makes sweeps look slow
+        planned = math.ceil(planned * seconds / taken)
+        samples, taken = read(planned)
     return _value(problem, samples), taken
 
 
