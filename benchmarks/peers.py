@@ -24,14 +24,13 @@ def dwave_annealing(problem: Problem, seconds: float, seed: int) -> tuple[Number
         return samples, samples.info["timing"]["sampling_ns"] / 1e9
 
     sweeps = 25
-    while (pilot := read(sweeps)[1]) < min(PILOT_SECONDS, seconds / 4):
+    while (taken := read(sweeps)[1]) < min(PILOT_SECONDS, seconds / 4):
         sweeps *= 4
-    planned = max(1, round(sweeps * seconds / pilot))
-    samples, taken = read(planned)
-    while taken < FAIR_SHARE * seconds:  # on dense graphs most of a pilot is set-up, which makes sweeps look slow
-        planned = math.ceil(planned * seconds / taken)
-        samples, taken = read(planned)
-    return _value(problem, samples), taken
+    while True:  # on dense graphs most of a pilot is set-up, so the first estimate falls short
+        sweeps = math.ceil(sweeps * seconds / taken)
+        samples, taken = read(sweeps)
+        if taken >= FAIR_SHARE * seconds:
+            return _value(problem, samples), taken
 
 
 def dwave_tabu(problem: Problem, seconds: float, seed: int) -> tuple[Number, float]:
